@@ -1,0 +1,50 @@
+"""Typed scenarios for pinching-antenna systems that carry information and power, and their results."""
+
+from pathlib import Path as _Path
+
+from passdsl.errors import InputError
+from passdsl.hardware import EqualCoupling, ProportionalCoupling, Radio, Waveguide
+from passdsl.loading import load
+from passdsl.methods import Paper, Refined
+from passdsl.result import Limit, Point, Result, Spread, Status
+from passdsl.scenario import Scenario
+from passdsl.studies import FDMA, NOMA, TDMA, AnalogArray, Evaluate, ParetoFront, SingleAntenna, WeightedSum
+from passdsl.sweep import Sweep
+from passdsl.users import EnergyUser, InfoUser, LinearHarvester, LogisticHarvester, RandomUsers
+from passdsl.version import VERSION as __version__
+
+__all__ = [
+    "FDMA",
+    "NOMA",
+    "TDMA",
+    "AnalogArray",
+    "EnergyUser",
+    "EqualCoupling",
+    "Evaluate",
+    "InfoUser",
+    "InputError",
+    "Limit",
+    "LinearHarvester",
+    "LogisticHarvester",
+    "Paper",
+    "ParetoFront",
+    "Point",
+    "ProportionalCoupling",
+    "Radio",
+    "RandomUsers",
+    "Refined",
+    "Result",
+    "Scenario",
+    "SingleAntenna",
+    "Spread",
+    "Status",
+    "Sweep",
+    "Waveguide",
+    "WeightedSum",
+    "__version__",
+    "load",
+]
+
+# In a checkout, models/, solvers/ and cli/ lie beside this folder; in a wheel they lie inside it.
+if not (_Path(__file__).parent / "models").is_dir():
+    __path__.append(str(_Path(__file__).parent.parent))

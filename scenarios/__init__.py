@@ -1,0 +1,1 @@
+"""Example scenarios, and in paper/ those that `passdsl reproduce` solves."""

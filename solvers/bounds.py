@@ -1,0 +1,225 @@
+"""Proved upper bounds. docs/bounds.md has the proofs.
+
+A conic relaxation proposes weights, and the bound is then computed from those weights alone. It holds for any
+weights, so it does not depend on how well the relaxation was solved.
+"""
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+from attrs import evolve, frozen
+
+from passdsl.models.arrays import Floats, Indices
+from passdsl.models.harvesting import last_true
+from passdsl.models.scheme import LN2, Branch, SharedScheme
+from passdsl.models.system import System
+from passdsl.solvers.conic import Programme
+from passdsl.solvers.hull import Hull
+
+SAFETY = 1 + 1e-8
+"""Covers rounding in the proofs, and designs that miss their floor by the 1e-9 allowed."""
+
+# The levels at which TDMA's slot rates are replaced by tangents.
+_CUTS = np.exp(-7 * np.linspace(0, 1, 48) ** 2)
+
+
+@frozen(eq=False)
+class Relaxed:
+    """A solution of the relaxation: where a search should start."""
+
+    mixtures: list[Floats]
+    """For each slot."""
+    gains: Floats
+    """Of each user, in its own slot or on average."""
+    times: Floats
+    prices: Floats
+    """What the objective loses per e-fold of the amplitude that each energy user needs."""
+
+
+@frozen(eq=False)
+class Bound:
+    value: float
+    starts: tuple[Relaxed, ...]
+    """The most promising first."""
+
+
+def _needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) -> tuple[Floats, int]:
+    """The levels that the energy users need, or need on average over the slots, and their power."""
+    peaks = hull.peak_gains[system.info :]
+    if not slotted:
+        return (system.gains_for(floor_w) / peaks) ** (hull.least_power / 2), hull.least_power
+    peaks_w = peaks * system.watts_per_gain
+    return np.array([c.mean_input_for(floor_w, p) / p for c, p in zip(system.curves, peaks_w, strict=True)]), 2
+
+
+def _one_slot(hull: Hull, programme: Programme, users: Indices, power: int) -> tuple[Indices, Indices]:
+    """A mixture of mass 1, and variables for the users' levels under it."""
+    mass, levels = programme.variables(1), programme.variables(len(users))
+    programme.zero(1, (mass, 1), constant=-1)
+    mixture = hull.mixture(programme, mass)
+    programme.zero(len(users), hull.levels(mixture, users, np.full(len(users), power)), (levels, -1))
+    return mixture, levels
+
+
+def weighted_bound(system: System, hull: Hull, rho: float) -> Bound:
+    """On ρ A_I + (1 - ρ) A_E, in units of the amplitudes."""
+    users, weights = np.arange(2), np.array([rho, 1 - rho]) * np.sqrt(hull.peak_gains)
+    power, shares = hull.least_power, weights / weights.sum()
+    here, value = np.ones(2), math.inf
+    for _ in range(1 if power == 1 else 4):  # a level of power 2 enters through the tangent of its square root
+        slopes = shares * here ** (1 / power - 1) / power
+        programme = Programme()
+        mixture, levels = _one_slot(hull, programme, users, power)
+        answer = programme.minimise(levels, -slopes)
+        support = hull.support(users, np.full(2, power), slopes)
+        value = min(value, support + shares @ here ** (1 / power) - slopes @ here)
+        here = np.clip(answer.values[levels], 1e-6, 1)
+    start = Relaxed([answer.values[mixture]], hull.peak_gains * here ** (2 / power), np.ones(1), np.zeros(1))
+    return Bound(min(value, 1.0) * weights.sum() * SAFETY, (start,))
+
+
+def energy_bound(system: System, hull: Hull, slots: int) -> Bound:
+    """On the largest floor, in watts."""
+    users = system.info + np.arange(system.energy)
+    value = guess = float(system.harvested(hull.peak_gains).min())
+    for _ in range(4):  # the ratios between the needs depend on the floor, unless the harvesters are alike
+        needs, power = _needed_levels(system, hull, guess * (1 - 1e-9), slots > 1)
+        programme = Programme()
+        mixture, levels = _one_slot(hull, programme, users, power)
+        scale = programme.variables(1)
+        floor = programme.nonnegative(len(users), (levels, 1), (scale, -needs))
+        answer = programme.minimise(scale, -1)
+        weights = np.maximum(answer.duals[floor], 1e-12)
+        support = hull.support(users, np.full(len(users), power), weights)
+
+        def possible(floor_w: float, weights: Floats = weights, support: float = support) -> bool:
+            return bool(weights @ _needed_levels(system, hull, floor_w, slots > 1)[0] <= support)
+
+        value = guess = last_true(possible, value * 1e-12, value)
+        later = _needed_levels(system, hull, guess * (1 - 1e-9), slots > 1)[0]
+        if np.allclose(later / later.sum(), needs / needs.sum(), rtol=1e-4):
+            break
+    gains = hull.peak_gains.copy()
+    gains[users] *= np.clip(answer.values[levels], 1e-9, 1) ** (2 / power)
+    prices = weights * needs / (weights @ needs)
+    return Bound(value * SAFETY, (Relaxed([answer.values[mixture]] * slots, gains, np.ones(slots) / slots, prices),))
+
+
+def shared_rate_bound(system: System, hull: Hull, scheme: SharedScheme, floor_w: float) -> Bound:
+    """On the least rate under one placement: best-first branch and bound over the scheme's branches."""
+    peak_snr, tick = system.snr(hull.peak_gains), itertools.count()
+    # Entries: minus the branch's bound, a tie-breaker, the branch, and the relaxation's solution once it is solved.
+    queue: list[tuple[float, int, Branch, Relaxed | None]] = []
+
+    def enqueue(branch: Branch, ceiling: float) -> None:
+        tangent = branch.tangent(peak_snr)
+        heapq.heappush(queue, (-min(ceiling, tangent.rate_at(tangent.log_score)), next(tick), branch, None))
+
+    root = scheme.root(peak_snr)
+    for branch in root.split() or [root]:
+        enqueue(branch, float(scheme.best_rate(peak_snr)))
+    starts: list[tuple[float, Relaxed]] = []
+    solves_left = system.info + 12
+    while solves_left:
+        value, _, branch, relaxed = queue[0]
+        if relaxed is None:
+            tighter, relaxed = _branch_bound(system, hull, branch, floor_w)
+            heapq.heapreplace(queue, (max(value, -tighter), next(tick), branch, relaxed))
+            starts.append((float(scheme.best_rate(system.snr(relaxed.gains))), relaxed))
+            solves_left -= 1
+        elif max(rate for rate, _ in starts) < -value * (1 - 5e-5) and (parts := branch.split()):
+            heapq.heappop(queue)
+            for part in parts:
+                enqueue(part, -value)
+        else:
+            break
+    starts.sort(key=lambda pair: -pair[0])
+    rivals = tuple(start for rate, start in starts[:3] if rate >= 0.99 * starts[0][0])
+    return Bound(-queue[0][0] * SAFETY, rivals)
+
+
+def _branch_bound(system: System, hull: Hull, branch: Branch, floor_w: float) -> tuple[float, Relaxed]:
+    info, users = system.info, np.arange(system.info + system.energy)
+    needs, power = _needed_levels(system, hull, floor_w, slotted=False)
+    peak_snr, here = system.snr(hull.peak_gains), np.ones(len(users))
+    tangent, value = branch.tangent(peak_snr), math.inf
+    for _ in range(4):
+        exponent, shares = tangent.curvature * 2 / power, tangent.elasticities / tangent.elasticities.sum()
+        costs = shares * here[:info] ** exponent
+        programme = Programme()
+        mixture, levels = _one_slot(hull, programme, users, power)
+        inverses = programme.variables(info)
+        for k in range(info):
+            programme.above_inverse_power(inverses[k : k + 1], levels[k : k + 1], exponent)
+        floor = programme.nonnegative(system.energy, (levels[info:], 1), constant=-needs)
+        answer = programme.minimise(inverses, costs / exponent, tolerance=1e-7)
+        here = np.clip(answer.values[levels], 1e-6, 1)
+        prices = np.maximum(answer.duals[floor], 0) / (costs @ here[:info] ** -exponent)
+
+        tangent = branch.tangent(peak_snr * here[:info] ** (2 / power))
+        total = tangent.elasticities.sum()
+        weights = np.concatenate([tangent.elasticities / total / here[:info], prices])
+        room = max(hull.support(users, np.full(len(users), power), weights) * (1 + 1e-12) - prices @ needs, 1e-30)
+        value = min(value, tangent.rate_at(min(tangent.log_score + total * 2 / power * math.log(room), 700)))
+        moved = np.abs(tangent.elasticities / total - costs * here[:info] ** -exponent / (costs @ here[:info] ** -exponent))
+        if room < 1 + 1e-4 or moved.sum() < 3e-4:
+            break
+    rate = tangent.rate_at(tangent.log_score)
+    slope = (tangent.rate_at(tangent.log_score + 2e-6 * total) - rate) / 1e-6
+    return value, Relaxed([answer.values[mixture]], hull.peak_gains * here ** (2 / power), np.ones(1), slope * prices * needs)
+
+
+def _rate_cuts(peak_snr: float, power: int) -> tuple[Floats, Floats]:
+    """Lines a + b y that lie above log2(1 + peak_snr · y^(2 / power)) for all y from 0 to 1."""
+    levels = _CUTS**power
+    snr = peak_snr * _CUTS**2
+    slopes = 2 / power * snr / (1 + snr) / levels / LN2
+    intercepts = np.log1p(snr) / LN2 - slopes * levels
+    # With power 1 the curve is convex up to an SNR of 1. A tangent beyond that is above it if it is so at y = 0.
+    valid = (power == 2) | ((snr >= 1) & (intercepts >= 0))
+    return intercepts[valid], slopes[valid]
+
+
+def slotted_rate_bound(system: System, hull: Hull, floor_w: float) -> Bound:
+    """On TDMA's least rate, with a mixture for each slot whose mass is the slot's time."""
+    info, harvesters = system.info, system.info + np.arange(system.energy)
+    needs, _ = _needed_levels(system, hull, floor_w, slotted=True)
+    peak_snr, squares = system.snr(hull.peak_gains), np.full(system.energy, 2)
+    unit = float(1 / (LN2 / np.log1p(peak_snr)).sum())  # the rate with every user at its peak
+    powers = np.where(peak_snr > 100, hull.least_power, 2)
+    programme = Programme()
+    rate, times, own = programme.variables(1), programme.variables(info), programme.variables(info)
+    programme.zero(1, (times, np.ones(info)), constant=-1)
+    mixtures, cuts = [], []
+    for k in range(info):
+        one = slice(k, k + 1)
+        mixtures.append(hull.mixture(programme, times[one]))
+        programme.zero(1, hull.levels(mixtures[k], np.array([k]), powers[one]), (own[one], -1))
+        intercepts, slopes = (part / unit for part in _rate_cuts(peak_snr[k], powers[k]))
+        terms = (times[one], intercepts), (own[one], slopes), (rate, -np.ones(len(slopes)))
+        cuts.append((programme.nonnegative(len(slopes), *terms), intercepts, slopes))
+    total = programme.variables(len(mixtures[0]))
+    programme.zero(len(total), (total, -1), *((mixture, 1) for mixture in mixtures))
+    floor = programme.nonnegative(system.energy, hull.levels(total, harvesters, squares), constant=-needs)
+    answer = programme.minimise(rate, -1, tolerance=1e-7)
+
+    duals = np.maximum(answer.duals, 0)
+    duals /= max(sum(duals[rows].sum() for rows, _, _ in cuts), 1e-300)
+    prices, best = duals[floor], 0.0
+    for k, (rows, intercepts, slopes) in enumerate(cuts):
+        weights = np.append(duals[rows] @ slopes, prices)
+        support = hull.support(np.append(k, harvesters), np.append(powers[k], squares), weights)
+        best = max(best, duals[rows] @ intercepts + support)
+    proved = any(duals[rows].any() for rows, _, _ in cuts)
+    value = unit * (float(np.clip(best * (1 + 1e-12) - prices @ needs, 0, 1)) if proved else 1.0)
+    time = np.clip(answer.values[times], 1e-9, 1)
+    gains = hull.peak_gains.copy()
+    gains[:info] *= np.clip(answer.values[own] / time, 1e-3, 1) ** (2 / powers)
+    start = Relaxed([answer.values[mixture] for mixture in mixtures], gains, time / time.sum(), 2 * unit * prices * needs)
+    return Bound(value * SAFETY, (start,))
+
+
+def capped(bound: Bound, ceiling: float) -> Bound:
+    return evolve(bound, value=min(bound.value, ceiling))

@@ -1,0 +1,48 @@
+"""What every way of choosing settings has in common."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+from attrs import define, field
+
+from passdsl.models.arrays import Floats
+from passdsl.models.scheme import Design
+from passdsl.solvers.bounds import Bound
+from passdsl.solvers.goals import Goal
+
+
+@define(eq=False)
+class Progress:
+    """The best design so far for one goal."""
+
+    goal: Goal
+    design: Design | None = None
+    value: float = -math.inf
+    history: list[float] = field(factory=list)
+    """The value after each round, from the first that had a design."""
+    path_loss_history: list[float] = field(factory=list)
+    proved: bool = False
+    """Every design was accounted for, so none is better."""
+
+    def offer(self, design: Design) -> None:
+        if (value := self.goal.value(design)) > self.value:
+            self.design, self.value = design, value
+
+    def try_settings(self, settings: Floats) -> Design:
+        """Offer these settings under their best shares."""
+        self.offer(design := self.goal.settle(settings))
+        return design
+
+    def end_round(self) -> None:
+        if self.design is not None:
+            self.history.append(self.value)
+
+
+class Search(Protocol):
+    shares_work: bool
+    """Whether it builds on the designs found for other floors and schemes."""
+
+    def run(self, goal: Goal, bound: Bound, known: Sequence[Floats], rng: np.random.Generator) -> Progress:
+        """Maximise the goal. `known` are settings that did well for neighbouring goals."""

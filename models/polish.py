@@ -18,6 +18,8 @@ from passdsl.models.pyomo_parts import assign, divide_resources, parameter, read
 from passdsl.models.scheme import Design, Scheme
 from passdsl.models.system import System
 
+_REACH = 3.0  # radians: the polish climbs the peak that it starts on
+
 
 @frozen
 class Shape:
@@ -52,19 +54,17 @@ class _OnGuide:
         r = pyo.sqrt((m.offset[s, u, n] + m.step * move) ** 2 + m.across_squared[s, u])
         return m.size[s, u, n] * pyo.exp(m.decay * move) / r, m.phase[s, u, n] + m.wavenumber * r + m.guided_turn * move
 
-    def aim(self, system: System, x: Floats, users: Indices, phases: bool) -> tuple[Floats, Floats, float]:
+    def aim(self, system: System, x: Floats, users: Indices) -> tuple[Floats, Floats, float]:
         """The constant size and phase of each term, of shape (slots, listeners, antennas), and the step."""
         m, guide, rail = self.model, system.guide, system.rail
-        wavenumber = guide.wavenumber if phases else 0.0
-        step = 1 / wavenumber if phases else float(guide.distances(x).min())
-        stretch, reach = rail.stretch_of(x), 3.0 if phases else 1e3
-        low = np.clip((rail.low_m[stretch] - x) / step, -reach, 0).ravel().tolist()
-        high = np.clip((rail.high_m[stretch] - x) / step, 0, reach).ravel().tolist()
+        wavenumber, step, stretch = guide.wavenumber, 1 / guide.wavenumber, rail.stretch_of(x)
+        low = np.clip((rail.low_m[stretch] - x) / step, -_REACH, 0).ravel().tolist()
+        high = np.clip((rail.high_m[stretch] - x) / step, 0, _REACH).ravel().tolist()
         for move, bounds in zip(m.move.values(), zip(low, high, strict=True), strict=True):
             move.bounds = bounds
         assign(m.offset, x[:, None] - guide.along_m[users][..., None])
         assign(m.across_squared, guide.across_m[users] ** 2)
-        assign(m.least_gap, np.maximum((rail.spacing_m - 1e-11 - np.diff(x)) / step, -3 * reach))
+        assign(m.least_gap, np.maximum((rail.spacing_m - 1e-11 - np.diff(x)) / step, -3 * _REACH))
         assign(m.step, step)
         assign(m.wavenumber, wavenumber)
         assign(m.guided_turn, wavenumber * guide.n_eff * step)
@@ -74,9 +74,9 @@ class _OnGuide:
         return size, wavenumber * guide.n_eff * (x[:, None] - guide.feed_m) * every, step
 
     @staticmethod
-    def fields(system: System, x: Floats, phases: bool) -> Any:
+    def fields(system: System, x: Floats) -> Any:
         size, phase = system.guide.polar(x)
-        return (size * np.exp(1j * phases * (phase - phase[..., :1]))) @ system.guide.weights
+        return (size * np.exp(1j * (phase - phase[..., :1]))) @ system.guide.weights
 
 
 class _OnArray:
@@ -90,13 +90,13 @@ class _OnArray:
     def term(self, s: int, u: int, n: int) -> tuple[Any, Any]:
         return self.model.size[s, u, n], self.model.phase[s, u, n] + self.model.move[s, n]
 
-    def aim(self, system: System, angles: Floats, users: Indices, phases: bool) -> tuple[Floats, Floats, float]:
+    def aim(self, system: System, angles: Floats, users: Indices) -> tuple[Floats, Floats, float]:
         assert isinstance(system.channel, ArrayChannel)
         steering = system.channel.steering[users]
         return np.abs(steering), np.angle(steering) + angles[:, None], 1.0
 
     @staticmethod
-    def fields(system: System, angles: Floats, phases: bool) -> Any:
+    def fields(system: System, angles: Floats) -> Any:
         assert isinstance(system.channel, ArrayChannel)
         terms = system.channel.steering[:, None] * np.exp(1j * angles)
         return terms.sum(-1) * np.exp(-1j * np.angle(terms[..., 0]))
@@ -135,13 +135,13 @@ class Polish:
         curve, user = self.shape.curves[j], self.shape.info + j
         return sum(time * curve.output(self.level(slot, user), pyo) for slot, time in enumerate(times))
 
-    def start_at(self, system: System, settings: Floats, info_users: Indices, phases: bool) -> None:
-        """`info_users`, of shape (slots, shape.info), hear each slot. Without `phases` all terms add in phase."""
+    def start_at(self, system: System, settings: Floats, info_users: Indices) -> None:
+        """`info_users`, of shape (slots, shape.info), hear each slot."""
         harvesters = np.tile(system.info + np.arange(system.energy), (len(settings), 1))
         users = np.hstack([info_users, harvesters]).astype(np.intp)
-        size, phase, self._step = self._antennas.aim(system, settings, users, phases)
+        size, phase, self._step = self._antennas.aim(system, settings, users)
         self._start = settings
-        fields = self._antennas.fields(system, settings, phases)[users, np.arange(len(settings))[:, None]]
+        fields = self._antennas.fields(system, settings)[users, np.arange(len(settings))[:, None]]
         norm = np.maximum(np.abs(fields), 1e-30)
         assign(self.model.size, size / norm[..., None])
         assign(self.model.phase, phase)
@@ -171,9 +171,9 @@ class RatePolish(Polish):
         model.unit_w, model.least = parameter(harvesters), parameter(harvesters)
         model.floor = pyo.Constraint(harvesters, rule=lambda m, j: self.energy(j, times) / m.unit_w[j] >= m.least[j])
 
-    def aim(self, system: System, design: Design, floor_w: float, phases: bool = True) -> None:
+    def aim(self, system: System, design: Design, floor_w: float) -> None:
         order = np.arange(system.info) if design.shares.order is None else design.shares.order
-        self.start_at(system, design.settings, order.reshape(self.shape.slots, -1), phases)
+        self.start_at(system, design.settings, order.reshape(self.shape.slots, -1))
         start_from(self.model, self._scheme, design.shares, design.rate)
         unit = np.maximum(design.energies_w, max(floor_w, 1e-200))
         assign(self.model.unit_w, unit)
@@ -192,8 +192,8 @@ class EnergyPolish(Polish):
         times = list(model.time.values())
         model.floor = pyo.Constraint(range(len(shape.curves)), rule=lambda m, j: self.energy(j, times) / m.unit_w >= m.least)
 
-    def aim(self, system: System, design: Design, phases: bool = True) -> None:
-        self.start_at(system, design.settings, np.empty((self.shape.slots, 0), np.intp), phases)
+    def aim(self, system: System, design: Design) -> None:
+        self.start_at(system, design.settings, np.empty((self.shape.slots, 0), np.intp))
         assign(self.model.time, design.shares.time if self.shape.slots > 1 and design.shares.time is not None else 1.0)
         assign(self.model.unit_w, max(design.energy, 1e-200))
         assign(self.model.least, 1.0)
@@ -209,7 +209,7 @@ class WeightedPolish(Polish):
         sizes = [pyo.sqrt(model.real[0, u] ** 2 + model.imaginary[0, u] ** 2) for u in range(2)]
         model.weighted_sum = pyo.Objective(expr=sum(model.weight[u] * sizes[u] for u in range(2)), sense=pyo.maximize)
 
-    def aim(self, system: System, design: Design, rho: float, phases: bool = True) -> None:
-        self.start_at(system, design.settings, np.zeros((1, 1), np.intp), phases)
+    def aim(self, system: System, design: Design, rho: float) -> None:
+        self.start_at(system, design.settings, np.zeros((1, 1), np.intp))
         terms = np.array([rho, 1 - rho]) * np.sqrt(design.gains[:, 0])
         assign(self.model.weight, terms / terms.sum())

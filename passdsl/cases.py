@@ -8,7 +8,7 @@ import attrs
 
 from passdsl.scenario import Scenario
 from passdsl.serial import from_data, key_of, to_data
-from passdsl.studies import ParetoFront, WeightedSum
+from passdsl.studies import Evaluate, ParetoFront, WeightedSum
 from passdsl.sweep import Sweep, with_values
 from passdsl.users import EnergyUser, InfoUser, RandomUsers, User
 
@@ -66,15 +66,17 @@ def dropped_users(scenario: Scenario, drop: int) -> list[User]:
     return info + [EnergyUser(*place(), harvester=users.harvester) for _ in range(users.energy)]
 
 
-def points_per_front(scenario: Scenario) -> int:
-    """How many points one system and scheme have in one case."""
+def targets(scenario: Scenario) -> list[float | None]:
+    """The ρ, or the floor in watts, of each point of one front. A floor is None if the solver chooses it."""
     study = scenario.study
     if isinstance(study, WeightedSum):
-        return len(study.rhos)
-    if isinstance(study, ParetoFront) and (study.floors or (scenario.info_names and scenario.energy_names)):
-        return study.size
-    return 1
+        return list(study.rhos)
+    if isinstance(study, Evaluate):
+        return [study.floor.watts if study.floor else 0.0]
+    if study.floors:
+        return [floor.watts for floor in study.floors]
+    return [None] * study.size if study.size > 1 and scenario.info_names and scenario.energy_names else [0.0]
 
 
 def points_per_case(scenario: Scenario) -> int:
-    return len(scenario.systems) * len(scenario.schemes) * points_per_front(scenario)
+    return len(scenario.systems) * len(scenario.schemes) * len(targets(scenario))

@@ -14,7 +14,7 @@ from passdsl.errors import Problem
 from passdsl.hardware import Radio, Waveguide
 from passdsl.methods import Paper
 from passdsl.notation import with_unit
-from passdsl.studies import AnalogArray, Evaluate, ParetoFront, WeightedSum
+from passdsl.studies import Evaluate, ParetoFront, WeightedSum
 from passdsl.sweep import with_values
 from passdsl.users import RandomUsers
 
@@ -127,14 +127,7 @@ def _paper(scenario: Scenario, guide: Waveguide, _: Radio) -> Iterator[Fault]:
             yield guide, field, f"{message} {advice}"
 
 
-def _array(scenario: Scenario, guide: Waveguide, _: Radio) -> Iterator[Fault]:
-    users = len(scenario.info_names + scenario.energy_names)
-    if AnalogArray.key in scenario.systems and min(users, guide.antennas) > limits.ARRAY_RANK:
-        message = f"AnalogArray has {guide.antennas} elements and {users} users."
-        yield scenario, "baselines", f"{message} Its limit is {limits.ARRAY_RANK} for the smaller of the two."
-
-
-_HARDWARE_CHECKS = (_fit, _loss, _clearance, _placement, _paper, _array)
+_HARDWARE_CHECKS = (_fit, _loss, _clearance, _placement, _paper)
 
 
 def _weighted_sum(scenario: Scenario) -> Iterator[Problem]:

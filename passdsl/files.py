@@ -68,3 +68,12 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(path: PathLike, advice: str = "Choose a place that you can write to.") -> Iterator[None]:
+    """Turn a failure to write at `path` into an `InputError`."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(Problem(f"It cannot be written: {error.strerror or error}. {advice}", str(path))) from error

@@ -7,5 +7,3 @@ SITES = 10_000
 SWEPT_CASES = 10_000
 DROPS = 1_000_000
 DISTANCE_M = 10_000.0
-# Clarabel's work grows with the sixth power of the side of a semidefinite matrix.
-ARRAY_RANK = 32

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Iterable
+from decimal import Context, Decimal
 from typing import Any, Generic, SupportsFloat, TypeVar, overload
 
 import attrs
@@ -72,12 +73,17 @@ class Unit(Generic[Quantity]):
             return self._kind(math.inf, f"{self}({value})")
 
 
+def _times_ten_to(exponent: int) -> Callable[[float], float]:
+    """In decimal, so that uW(0.05) is exactly the float 5e-08."""
+    return lambda value: float(Decimal(repr(value)).scaleb(exponent, Context(prec=20)))
+
+
 W = Unit("W", Power, float)
-mW = Unit("mW", Power, lambda value: value / 1e3)
-uW = Unit("uW", Power, lambda value: value / 1e6)
-nW = Unit("nW", Power, lambda value: value / 1e9)
+mW = Unit("mW", Power, _times_ten_to(-3))
+uW = Unit("uW", Power, _times_ten_to(-6))
+nW = Unit("nW", Power, _times_ten_to(-9))
 dBW = Unit("dBW", Power, lambda value: 10 ** (value / 10))
 dBm = Unit("dBm", Power, lambda value: 10 ** ((value - 30) / 10))
 Hz = Unit("Hz", Frequency, float)
-MHz = Unit("MHz", Frequency, lambda value: value * 1e6)
-GHz = Unit("GHz", Frequency, lambda value: value * 1e9)
+MHz = Unit("MHz", Frequency, _times_ten_to(6))
+GHz = Unit("GHz", Frequency, _times_ten_to(9))

@@ -6,20 +6,19 @@ Arrays are single precision, with the users first and the restarts second.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from passdsl.models.arrays import Complexes, Floats, Indices
+from passdsl.models.arrays import Complexes, Flags, Floats, Indices
 from passdsl.models.channel import GuideChannel
 from passdsl.models.rail import Rail
 from passdsl.solvers.merit import Merit
 
-import os
-T=dict(s0=10,s2=300,sw=4,pat=1.0,swarm=1,rep=20,judge=300,npol=1,B=40,G=4,tab=0,jmax=2e4,mix=1,L=128,spt=7,keep=.75,kick=.6,el=3); T.update(eval("dict(%s)"%os.environ.get("T","")))
-_BLOCKS = T['B']
-_BLOCK = T['L']
-_STEPS_PER_TURN = T['spt']  # at the fastest that a phase can turn
-_GROUP = T['G']  # antennas that choose from one set of candidates
+_BLOCKS = 40
+_BLOCK = 128
+_STEPS_PER_TURN = 7  # at the fastest that a phase can turn
+_GROUP = 4  # antennas that choose from one set of candidates
 
 
 def _turn(phase: Floats) -> Complexes:
@@ -68,11 +67,11 @@ class _Table:
 class _Slot:
     """One slot's antennas in every restart."""
 
-    def __init__(self, merit: Merit, slot: int, x: Floats, loose: Floats, rng: np.random.Generator) -> None:
+    def __init__(self, merit: Merit, slot: int, x: Floats, loose: Flags, rng: np.random.Generator) -> None:
         users = merit.users(slot)
         self.guide, self.rail, self.scales = merit.system.guide_to(users), merit.system.rail, merit.peak_gains[users] ** -0.5
         self.weights = self.guide.weights.astype(np.float32)
-        self.x, self.loose, self.rows = x.copy(), loose.astype(bool), np.arange(len(x))
+        self.x, self.loose, self.rows = x.copy(), loose, np.arange(len(x))
         self.terms = _terms(self.guide, self.scales, x)
         # A loose antenna counts as perfectly in phase until it is moved: with the others, or else with a random place.
         anchors = rng.choice(x.ravel(), len(x)) + rng.normal(0, 40 * math.tau / self.guide.wavenumber, len(x))
@@ -84,7 +83,7 @@ class _Slot:
             return self.terms @ self.weights
         return (self.terms * self.weights[self.x.argsort().argsort()]).sum(-1)
 
-    def without(self, n: int, at: Floats) -> tuple[Complexes, Floats, Indices]:
+    def without(self, n: int, at: Floats) -> tuple[Complexes, Floats]:
         """The others' fields, and antenna n's weight, were it at each position of `at` (restarts, candidates)."""
         if self.weights[0] == self.weights[-1]:
             return (self.terms @ self.weights - self.weights[0] * self.terms[..., n])[..., None], self.weights[:1]
@@ -119,19 +118,18 @@ class _Slot:
             x, terms = moved, terms * _turn(slopes * (moved - x).astype(np.float32))
         return np.concatenate([x, here], 1), np.concatenate([terms, own], 2)
 
-    def too_close(self, x: Floats, antennas: int | slice) -> np.typing.NDArray[np.bool_]:
+    def too_close(self, x: Floats, antennas: int | slice) -> Flags:
         return np.abs(x - self.x.T[antennas, :, None]) < self.rail.spacing_m - 1e-10
 
 
 class Alignment:
     """Restarts from placements (restarts, slots, antennas), of which the `loose` antennas are yet to be placed."""
 
-    def __init__(self, merit: Merit, placements: Floats, loose: Floats, prices: Floats, rng: np.random.Generator) -> None:
+    def __init__(self, merit: Merit, placements: Floats, loose: Flags, prices: Floats, rng: np.random.Generator) -> None:
         self._merit, self._rng = merit, rng
         self._slots = [_Slot(merit, s, placements[:, s], loose[:, s], rng) for s in range(placements.shape[1])]
         self._tallies = [merit.tally(s, _gains(slot.fields())) for s, slot in enumerate(self._slots)]
         self.prices = prices.astype(np.float32)
-        self._tables = {}
 
     @property
     def placements(self) -> Floats:
@@ -142,10 +140,10 @@ class Alignment:
         return np.asarray(sum(self._tallies))
 
     def sweep(self, stiffness: float) -> None:
-        """Move every antenna once, then update each restart's prices."""
+        """Move every antenna once."""
         for s in self._rng.permutation(len(self._slots)):
             slot = self._slots[s]
-            table = self._tables[s] = (T['tab'] and self._tables.get(s)) or _Table(slot.guide, slot.scales, slot.rail, slot.x.ravel(), self._rng)
+            table = _Table(slot.guide, slot.scales, slot.rail, slot.x.ravel(), self._rng)
             elsewhere = (self.total - self._tallies[s])[..., None]
 
             def score(gains: Floats, s: int = s, elsewhere: Floats = elsewhere) -> Floats:
@@ -159,7 +157,7 @@ class Alignment:
     def reprice(self, stiffness: float) -> None:
         self.prices = self._merit.repriced(self.total, self.prices, stiffness)
 
-    def _move(self, slot: _Slot, group: Indices, table: _Table, score) -> None:
+    def _move(self, slot: _Slot, group: Indices, table: _Table, score: Callable[[Floats], Floats]) -> None:
         users, restarts, antennas = slot.terms.shape
         fields = slot.fields()
         sizes = np.abs(fields)

@@ -9,7 +9,7 @@ import itertools
 import math
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 
 from passdsl.models.arrays import Floats, Indices
 from passdsl.models.harvesting import last_true
@@ -43,6 +43,8 @@ class Bound:
     value: float
     starts: tuple[Relaxed, ...]
     """The most promising first."""
+    price: float = 0.0
+    """What the relaxation's value loses per watt of floor."""
 
 
 def _needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) -> tuple[Floats, int]:
@@ -52,6 +54,14 @@ def _needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) ->
         return (system.gains_for(floor_w) / peaks) ** (hull.least_power / 2), hull.least_power
     peaks_w = peaks * system.watts_per_gain
     return np.array([c.mean_input_for(floor_w, p) / p for c, p in zip(system.curves, peaks_w, strict=True)]), 2
+
+
+def _price(system: System, hull: Hull, floor_w: float, start: Relaxed) -> float:
+    if start.prices.sum() < 1e-5 or not floor_w:  # the solver's duals are never exactly zero
+        return 0.0
+    slotted = len(start.mixtures) > 1
+    (lower, _), (needs, power) = (_needed_levels(system, hull, floor_w * step, slotted) for step in (1 - 1e-6, 1))
+    return float(start.prices @ np.log(needs / lower)) / (power * 1e-6 * floor_w)
 
 
 def _one_slot(hull: Hull, programme: Programme, users: Indices, power: int) -> tuple[Indices, Indices]:
@@ -137,7 +147,7 @@ def shared_rate_bound(system: System, hull: Hull, scheme: SharedScheme, floor_w:
             break
     starts.sort(key=lambda pair: -pair[0])
     rivals = tuple(start for rate, start in starts[:3] if rate >= 0.99 * starts[0][0])
-    return Bound(-queue[0][0] * SAFETY, rivals)
+    return Bound(-queue[0][0] * SAFETY, rivals, _price(system, hull, floor_w, rivals[0]))
 
 
 def _branch_bound(system: System, hull: Hull, branch: Branch, floor_w: float) -> tuple[float, Relaxed]:
@@ -218,8 +228,4 @@ def slotted_rate_bound(system: System, hull: Hull, floor_w: float) -> Bound:
     gains = hull.peak_gains.copy()
     gains[:info] *= np.clip(answer.values[own] / time, 1e-3, 1) ** (2 / powers)
     start = Relaxed([answer.values[mixture] for mixture in mixtures], gains, time / time.sum(), 2 * unit * prices * needs)
-    return Bound(value * SAFETY, (start,))
-
-
-def capped(bound: Bound, ceiling: float) -> Bound:
-    return evolve(bound, value=min(bound.value, ceiling))
+    return Bound(value * SAFETY, (start,), _price(system, hull, floor_w, start))

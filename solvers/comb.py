@@ -5,12 +5,23 @@ import math
 import numpy as np
 
 from passdsl.models.arrays import Floats
+from passdsl.models.channel import GuideChannel
+from passdsl.models.rail import Rail
 from passdsl.models.system import System
 
 
-def comb(system: System, user: int, centre_m: float) -> Floats:
-    """Antennas around `centre_m`, on the closest whole turns of this user's phase that the spacing allows."""
+def _strongest_spot(guide: GuideChannel, rail: Rail) -> float:
+    """Where the one user's |c(x)| is largest: at an end of a stretch, or where decay + offset / r² = 0."""
+    across, decay = guide.across_m[0], guide.decay_per_m
+    offset = -2 * decay * across**2 / (1 + math.sqrt(max(1 - (2 * decay * across) ** 2, 0)))
+    spots = np.concatenate([rail.nearest(guide.along_m + offset), rail.low_m, rail.high_m])
+    return float(spots[guide.envelope(spots).argmax()])
+
+
+def comb(system: System, user: int) -> Floats:
+    """Antennas around this user's strongest spot, on the closest whole turns of its phase that the spacing allows."""
     guide, rail = system.guide_to(np.array([user])), system.rail
+    centre_m = _strongest_spot(guide, rail)
     turn_m = math.tau / max(float(guide.phase_slopes(np.array([centre_m]))[0, 0]), 0.1 * guide.wavenumber)
     turns = math.ceil(rail.spacing_m / turn_m - 1e-9)
     # The strongest antennas belong at the centre.

@@ -10,7 +10,7 @@ from passdsl.solvers.swarm import Swarm
 _STIFFNESS = 30.0
 
 
-def phase_free_scores(merit: Merit, placements: Floats) -> Floats:
+def _phase_free_scores(merit: Merit, placements: Floats) -> Floats:
     """For legal placements of shape (count, slots, antennas)."""
     total = sum(
         merit.tally(slot, merit.system.guide_to(users).phase_free_gains(x) / merit.peak_gains[users, None])
@@ -31,6 +31,6 @@ def gather(merit: Merit, seeds: Floats, method: Refined, rng: np.random.Generato
     spots = rng.choice(np.append(guide.along_m, seeds[0]), draws[0].shape)
     points = rail.legal(np.where(stirred & (draws[1] < 0.5 / points.shape[1]), spots, points))
     velocities = scale * 0.1 * rng.standard_normal(points.shape)
-    swarm = Swarm(lambda x: phase_free_scores(merit, rail.legal(x)), points, velocities)
+    swarm = Swarm(lambda x: _phase_free_scores(merit, rail.legal(x)), points, velocities)
     swarm.fly(method, rng)
     return rail.legal(swarm.own_best[np.argsort(-swarm.own_fitness)])

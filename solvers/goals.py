@@ -33,9 +33,9 @@ class Goal(ABC):
     def slots(self) -> int:
         return self.scheme.slots(self.system.info)
 
-    def settle(self, settings: Floats, gains: Floats | None = None) -> Design:
-        """These settings under their best shares. Other `gains` can stand in for the true ones."""
-        gains = self.system.channel.gains(settings) if gains is None else gains
+    def settle(self, settings: Floats) -> Design:
+        """These settings under their best shares."""
+        gains = self.system.channel.gains(settings)
         shares = self._shares(gains) if self.system.info else self.scheme.even_shares(0)
         return Design.of(self.system, self.scheme, settings, shares, gains)
 
@@ -60,14 +60,14 @@ class Goal(ABC):
         """
 
     @abstractmethod
-    def _polish_stage(self, ipopt: Ipopt, design: Design, phases: bool) -> tuple[Any, Any]:
+    def _polish_stage(self, ipopt: Ipopt, design: Design) -> tuple[Any, Any]:
         """The Pyomo stage, started at this design, and the function that solves it."""
 
-    def polished(self, ipopt: Ipopt, design: Design, phases: bool = True) -> Floats | None:
+    def polished(self, ipopt: Ipopt, design: Design) -> Floats | None:
         """The settings of a local optimum near the design; None if Ipopt finds none, or the model is too large."""
         if design.settings.size * (self.system.info / self.slots + self.system.energy) > _MOST_TERMS:
             return None
-        stage, solve = self._polish_stage(ipopt, design, phases)
+        stage, solve = self._polish_stage(ipopt, design)
         return None if solve(**WARM) else stage.settings()
 
 
@@ -80,10 +80,10 @@ class RateGoal(Goal):
     def value(self, design: Design) -> float:
         return design.rate if design.energy >= self.floor_w * FLOOR_SLACK else -math.inf
 
-    def _polish_stage(self, ipopt: Ipopt, design: Design, phases: bool) -> tuple[Any, Any]:
+    def _polish_stage(self, ipopt: Ipopt, design: Design) -> tuple[Any, Any]:
         shape = shape_of(self.system, design, self.system.info // self.slots)
         stage, solve = ipopt.stage(RatePolish, shape, self.scheme)
-        stage.aim(self.system, design, self.floor_w, phases)
+        stage.aim(self.system, design, self.floor_w)
         return stage, solve
 
 
@@ -156,9 +156,9 @@ class EnergyGoal(Goal):
         longest = np.resize(np.argsort(-time)[: min(self.slots, self.system.energy)], self.slots)
         return options[longest], bool(time[np.unique(longest)].sum() > 1 - 1e-9)
 
-    def _polish_stage(self, ipopt: Ipopt, design: Design, phases: bool) -> tuple[Any, Any]:
+    def _polish_stage(self, ipopt: Ipopt, design: Design) -> tuple[Any, Any]:
         stage, solve = ipopt.stage(EnergyPolish, shape_of(self.system, design, 0))
-        stage.aim(self.system, design, phases)
+        stage.aim(self.system, design)
         return stage, solve
 
 
@@ -181,9 +181,9 @@ class WeightedGoal(Goal):
     def best_of(self, gains: Floats, incumbent: float) -> tuple[Indices | None, bool]:
         return _argmax(self.system.weighted_sum(gains, self.rho), incumbent), True
 
-    def _polish_stage(self, ipopt: Ipopt, design: Design, phases: bool) -> tuple[Any, Any]:
+    def _polish_stage(self, ipopt: Ipopt, design: Design) -> tuple[Any, Any]:
         stage, solve = ipopt.stage(WeightedPolish, shape_of(self.system, design, 1))
-        stage.aim(self.system, design, self.rho, phases)
+        stage.aim(self.system, design, self.rho)
         return stage, solve
 
 

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from passdsl.models.arrays import Floats, Indices
+from passdsl.models.arrays import Flags, Floats, Indices
 from passdsl.models.system import System
 from passdsl.solvers.conic import Programme, Term
 
@@ -92,7 +92,7 @@ class GuideHull:
         return self._rail.legal(np.stack(rows, axis=1))
 
 
-def _nodes(system: System) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
+def _nodes(system: System) -> tuple[Floats, Flags]:
     """Ascending nodes on the rail, and whether antennas may sit between each pair of neighbours."""
     guide, rail = system.guide, system.rail
     ends = np.concatenate([rail.low_m, rail.high_m])

@@ -38,6 +38,11 @@ class Merit:
     def tally(self, slot: int, gains: Floats) -> Floats:
         return gains
 
+    def total(self, gains: Floats) -> Floats:
+        """The sum of the slots' tallies, from gains in 1/m² of shape (users, designs, slots)."""
+        relative = gains / self.peak_gains[:, None, None]
+        return np.asarray(sum(self.tally(s, relative[self.users(s), :, s]) for s in range(gains.shape[2])))
+
     def objective(self, total: Floats) -> Floats:
         raise NotImplementedError
 

@@ -12,70 +12,129 @@ from passdsl.solvers import enumeration
 from passdsl.solvers.align import Alignment
 from passdsl.solvers.bounds import Bound
 from passdsl.solvers.comb import comb
-from passdsl.solvers.gather import gather, phase_free_scores
+from passdsl.solvers.gather import gather
 from passdsl.solvers.goals import Goal
 from passdsl.solvers.hull import Hull
 from passdsl.solvers.ipopt import Ipopt
-from passdsl.solvers.merit import Merit
 from passdsl.solvers.search import Progress
-from passdsl.solvers.align import T
+
+STAGES = ("gather", "align", "polish")
+
+_SWEEPS = 4
+_ELITE = 3
+# The stiffness of the penalty on a shortfall of energy: in a round's first sweep, when prices move, and in judging.
+_SOFT, _REPRICING, _FIRM, _FIRMEST = 10.0, 20.0, 300.0, 2e4
+
+
 @frozen(eq=False)
 class RefinedSearch:
     method: Refined
     hull: Hull
     ipopt: Ipopt
+    stages: tuple[str, ...] = STAGES
+    """The benchmark leaves stages out, to measure what each is worth."""
     shares_work = True
 
     def run(self, goal: Goal, bound: Bound, known: Sequence[Floats], rng: np.random.Generator) -> Progress:
         progress = Progress(goal)
-        for settings in known:
-            progress.try_settings(settings)
-        self._search(progress, bound, rng)
+        tried = [progress.try_settings(settings) for settings in known]
+        if (options := enumeration.placements(goal.system.rail)) is not None:
+            choice, progress.proved = goal.best_of(goal.system.channel.gains(options), progress.value)
+            if choice is not None:
+                progress.try_settings(options[choice])
+        if not progress.proved:
+            _Rounds(self, progress, bound, [design.settings for design in tried], rng).run()
+        if not progress.history:
+            progress.end_round()
         return progress
 
-    def _search(self, progress: Progress, bound: Bound, rng: np.random.Generator) -> None:
-        goal, method = progress.goal, self.method
-        tolerance = method.threshold * bound.value
-        if progress.value >= bound.value - tolerance: return
-        places=[]
-        for start in bound.starts:
-            merit = goal.merit(self.hull.peak_gains, start)
-            seeds = self.hull.round(start.mixtures, 8, rng)
-            if T['swarm']: 
-                g = gather(merit, seeds, method, rng)
-                seeds = np.concatenate([g[:1].repeat(4,0), g[1:24:6], seeds])
-            places.append((merit,seeds))
-        R=method.restarts; stale=0; elite=None; mark=-math.inf
-        judge=T['judge']
-        for round_ in range(method.rounds):
-            merit,seeds=places[round_%len(places)]
-            x=seeds[np.arange(R)%len(seeds)].copy(); loose=np.ones(x.shape,bool)
-            prices=merit.prices[:,None].repeat(R,1)
-            if elite is not None:
-                k=int(R*T['keep']) if round_>=len(places) else R//4
-                x[:k]=elite[np.arange(k)%len(elite)]; prices[:,:k]=eprice[:,None]
-                loose[:k]=rng.random(x[:k].shape)<rng.uniform(0,T['kick'],(k,1,1))
-            a=Alignment(merit,x,loose,prices,rng)
-            for st in np.geomspace(T['s0'],judge,T['sw']):
-                a.sweep(float(st)); a.reprice(float(min(st,T['rep'])))
-            merit=places[0][0]
-            sc=merit.prospect(a.total,judge)
-            order=np.argsort(-sc); P=a.placements
-            before=progress.value
-            sure=merit.prospect(a.total,1e9); progress.try_settings(P[sure.argmax()])
-            if sc[order[0]]>mark+tolerance/merit.worth/2:
-                d=progress.try_settings(P[order[0]])
-                y=goal.polished(self.ipopt,d); NP.append(y is None)
-                if y is not None: progress.try_settings(y)
-            if progress.design is not None:
-                g=progress.design.gains/merit.peak_gains[:,None]
-                mark=merit.prospect(sum(merit.tally(s,g[merit.users(s),s,None]) for s in range(goal.slots)),judge)[0]
-            if sc[order[0]]>mark+tolerance/merit.worth:
-                judge=min(judge*4,T['jmax']); order=np.argsort(-merit.prospect(a.total,judge))
-            elite=P[order[:T['el']]]; eprice=a.prices[:,order[0]]*T['mix']+merit.prices*(1-T['mix'])
-            if progress.design is not None: elite=np.concatenate([progress.design.settings[None],elite])
+
+class _Rounds:
+    """The search for one goal. Each round restarts from where the antennas gather, and from the best so far."""
+
+    def __init__(
+        self, search: RefinedSearch, progress: Progress, bound: Bound, known: list[Floats], rng: np.random.Generator
+    ) -> None:
+        self._search, self._progress, self._bound, self._rng = search, progress, bound, rng
+        self._merits = [progress.goal.merit(search.hull.peak_gains, start) for start in bound.starts]
+        self._tolerance = search.method.threshold * bound.value
+        self._seeds: dict[int, Floats] = {}
+        self._elite, self._elite_prices = known, self._merits[0].prices
+        self._stiffness = _FIRM
+
+    @property
+    def _gap(self) -> float:
+        return self._bound.value - self._progress.value
+
+    def run(self) -> None:
+        progress, stale = self._progress, 0
+        if "align" in self._search.stages:
+            self._try_combs()
+        for number in range(self._search.method.rounds):
+            # A wide gap earns more patience than a narrow one.
+            if self._gap <= self._tolerance or (number and stale + 1 >= math.sqrt(self._gap / self._tolerance)):
+                break
+            before = progress.value
+            self._judge(*self._aligned(number))
             progress.end_round()
-            gap=bound.value-progress.value
-            stale=0 if progress.value>before+tolerance else stale+1
-            if gap<=tolerance or stale>=T['pat']*math.sqrt(gap/tolerance)-1: break
-NP=[]
+            stale = 0 if progress.value > before + self._tolerance else stale + 1
+
+    def _try_combs(self) -> None:
+        """These are the optimum wherever one user alone matters in each slot."""
+        goal, merit = self._progress.goal, self._merits[0]
+        for end in (0, -1):
+            rows = [comb(goal.system, int(merit.users(slot)[end])) for slot in range(goal.slots)]
+            self._progress.try_settings(np.array(rows))
+
+    def _gathered(self, start: int) -> Floats:
+        """Where the antennas gather, for one of the relaxation's solutions."""
+        search = self._search
+        if start not in self._seeds:
+            seeds = search.hull.round(self._bound.starts[start].mixtures, 8, self._rng)
+            if "gather" in search.stages:
+                flown = gather(self._merits[start], seeds, search.method, self._rng)
+                self._seeds[start] = np.concatenate([flown[:1].repeat(4, 0), flown[1:24:6], seeds])
+            else:
+                rail = self._progress.goal.system.rail
+                self._seeds[start] = rail.legal(self._rng.uniform(rail.low_m[0], rail.high_m[-1], (16, *seeds.shape[1:])))
+        return self._seeds[start]
+
+    def _aligned(self, number: int) -> tuple[Floats, Floats, Floats]:
+        """Each restart's placement, its total under the first merit, and its prices."""
+        start, restarts, rng = number % len(self._merits), self._search.method.restarts, self._rng
+        merit, seeds = self._merits[start], self._gathered(start)
+        placements = seeds[np.arange(restarts) % len(seeds)]
+        loose, prices = np.ones(placements.shape, bool), merit.prices[:, None].repeat(restarts, 1)
+        if "align" not in self._search.stages:
+            return placements, merit.total(merit.system.channel.gains(placements)), prices
+        if self._elite:
+            kept = restarts * 3 // 4 if number >= len(self._merits) else restarts // 4
+            placements[:kept] = np.array(self._elite)[np.arange(kept) % len(self._elite)]
+            loose[:kept] = rng.random(loose[:kept].shape) < rng.random((kept, 1, 1))
+            prices[:, :kept] = self._elite_prices[:, None]
+        alignment = Alignment(merit, placements, loose, prices, rng)
+        for stiffness in np.geomspace(_SOFT, self._stiffness, _SWEEPS).tolist():
+            alignment.sweep(stiffness)
+            alignment.reprice(min(stiffness, _REPRICING))
+        return alignment.placements, alignment.total, alignment.prices
+
+    def _judge(self, placements: Floats, totals: Floats, prices: Floats) -> None:
+        """Try the best restart that meets the floor, polish the most promising one, and choose the next elite."""
+        merit, progress = self._merits[0], self._progress
+        step, prospects = self._tolerance / merit.worth, merit.prospect(totals, self._stiffness)
+        mark = self._mark()
+        progress.try_settings(placements[merit.prospect(totals, 1e9).argmax()])
+        if prospects.max() > mark + step / 2:
+            design = progress.try_settings(placements[prospects.argmax()])
+            if "polish" in self._search.stages and self._gap > self._tolerance and not merit.system.rail.discrete:
+                progress.try_polish(self._search.ipopt, design)
+        if prospects.max() > self._mark() + step:  # mending a shortfall cost more than the penalty foretold
+            self._stiffness = min(4 * self._stiffness, _FIRMEST)
+        best = np.argsort(-merit.prospect(totals, self._stiffness))[:_ELITE]
+        self._elite = [*([progress.design.settings] if progress.design else []), *placements[best]]
+        self._elite_prices = prices[:, best[0]]
+
+    def _mark(self) -> float:
+        """The prospect of the best design so far."""
+        merit, design = self._merits[0], self._progress.design
+        return float(merit.prospect(merit.total(design.gains[:, None]), self._stiffness)[0]) if design else -math.inf

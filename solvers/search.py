@@ -11,6 +11,7 @@ from passdsl.models.arrays import Floats
 from passdsl.models.scheme import Design
 from passdsl.solvers.bounds import Bound
 from passdsl.solvers.goals import Goal
+from passdsl.solvers.ipopt import Ipopt
 
 
 @define(eq=False)
@@ -35,14 +36,20 @@ class Progress:
         self.offer(design := self.goal.settle(settings))
         return design
 
+    def try_polish(self, ipopt: Ipopt, design: Design) -> None:
+        """Offer the local optimum near a design, which may itself miss the floor."""
+        if (settings := self.goal.polished(ipopt, design)) is not None:
+            self.try_settings(settings)
+
     def end_round(self) -> None:
         if self.design is not None:
             self.history.append(self.value)
 
 
 class Search(Protocol):
-    shares_work: bool
-    """Whether it builds on the designs found for other floors and schemes."""
+    @property
+    def shares_work(self) -> bool:
+        """Whether it builds on the designs found for other floors and schemes."""
 
     def run(self, goal: Goal, bound: Bound, known: Sequence[Floats], rng: np.random.Generator) -> Progress:
         """Maximise the goal. `known` are settings that did well for neighbouring goals."""

@@ -1,0 +1,1 @@
+"""Quality, time and memory of passdsl. Run `python -m benchmarks` in a checkout."""

@@ -1,0 +1,168 @@
+"""One system under one scheme: its best design at any floor, and how large a floor it can meet."""
+
+import bisect
+import functools
+import math
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from attrs import define, field
+
+from passdsl.models.arrays import Floats
+from passdsl.models.scheme import Design, Scheme
+from passdsl.models.system import System
+from passdsl.solvers.bounds import SAFETY, Bound
+from passdsl.solvers.errors import SolverError
+from passdsl.solvers.goals import EnergyGoal, Goal, rate_goal
+from passdsl.solvers.hull import Hull
+from passdsl.solvers.search import Progress, Search
+
+
+@define(eq=False)
+class Attempt:
+    """What came of one goal. Without a design, the goal is infeasible if `progress.proved`."""
+
+    progress: Progress
+    bound: float | None = None
+    price: float | None = None
+    failure: str | None = None
+
+    @property
+    def design(self) -> Design | None:
+        return None if self.failure else self.progress.design
+
+    def offer(self, design: Design) -> None:
+        """Take a better design that was found elsewhere."""
+        before = self.progress.value
+        self.progress.offer(design)
+        if self.progress.value > before and self.progress.history:
+            self.progress.end_round()
+
+
+@define(eq=False)
+class Front:
+    system: System
+    scheme: Scheme
+    hull: Hull
+    search: Search
+    rng: np.random.Generator
+    siblings: list["Front"] = field(factory=list)
+    """The same system under the other schemes."""
+    hints: Callable[[float | None], list[Floats]] = lambda _: []
+    """More settings to try at a floor or a ρ, or (None) for the largest floor."""
+    floors: list[float] = field(factory=list, init=False)
+    """Those tried so far, ascending."""
+    attempts: dict[float, Attempt] = field(factory=dict, init=False)
+    reached: Attempt | None = field(default=None, init=False)
+
+    @property
+    def slots(self) -> int:
+        return self.scheme.slots(self.system.info)
+
+    @functools.cached_property
+    def energy_bound(self) -> Bound:
+        return EnergyGoal(self.system, self.scheme).bound(self.hull)
+
+    @property
+    def ceiling_w(self) -> float:
+        """No design meets a larger floor."""
+        if not self.system.energy:
+            return math.inf
+        return self.energy_bound.value if self.reached is None or self.reached.bound is None else self.reached.bound
+
+    def attempt(self, goal: Goal, bound: Bound, known: Iterable[Floats]) -> Attempt:
+        """Search, starting from those of the known settings that fit this scheme."""
+        fitting = [np.repeat(x, self.slots // len(x), 0) for x in known if len(x) in (1, self.slots)]
+        try:
+            progress = self.search.run(goal, bound, fitting, self.rng)
+        except SolverError as error:
+            return Attempt(Progress(goal), bound.value, failure=str(error))
+        if progress.proved:
+            return Attempt(progress, progress.value * SAFETY if progress.design else None)
+        return Attempt(progress, bound.value, bound.price)
+
+    def reach(self) -> Attempt:
+        """The design that meets the largest floor."""
+        if self.reached is None:
+            goal = EnergyGoal(self.system, self.scheme)
+            done = [f.reached for f in self.siblings if f.reached and f.reached.design and self.search.shares_work]
+            if same := [attempt for attempt in done if attempt.progress.goal.slots == self.slots]:
+                self.reached = Attempt(Progress(goal, proved=same[0].progress.proved), same[0].bound)
+                self.reached.progress.try_settings(*_settings(same[:1]))
+            else:
+                self.reached = self.attempt(goal, self.energy_bound, [*_settings(done), *self.hints(None)])
+        return self.reached
+
+    def at(self, floor_w: float) -> Attempt:
+        """The best rate at this floor."""
+        if floor_w not in self.attempts:
+            self.attempts[floor_w] = self._solve(floor_w)
+            bisect.insort(self.floors, floor_w)
+        return self.attempts[floor_w]
+
+    def _solve(self, floor_w: float) -> Attempt:
+        goal = rate_goal(self.system, self.scheme, floor_w)
+        if floor_w and floor_w > self.ceiling_w:
+            return Attempt(Progress(goal, proved=True))
+        if not self.system.info:
+            attempt = Attempt(Progress(goal))
+        else:
+            bound, known = goal.bound(self.hull), self._known(floor_w)
+            below = self._around(floor_w)[0]
+            if self.search.shares_work and below and below.design and below.design.energy >= floor_w:
+                # The search with more freedom ended on a design that meets this floor too.
+                attempt = Attempt(Progress(goal, proved=below.progress.proved), bound.value, bound.price)
+                attempt.progress.offer(below.design)
+                attempt.progress.end_round()
+            else:
+                attempt = self.attempt(goal, bound, known)
+        if attempt.design is None and not attempt.failure and not attempt.progress.proved:
+            self._from_the_top(attempt, floor_w)
+        return attempt
+
+    def _from_the_top(self, attempt: Attempt, floor_w: float) -> None:
+        """Nothing was found, so start from the design that harvests most."""
+        top, goal = self.reach(), attempt.progress.goal
+        attempt.failure, attempt.progress.proved = top.failure, floor_w > self.ceiling_w
+        if top.design is not None and top.design.energy >= floor_w:
+            if self.search.shares_work and self.system.info:
+                attempt.progress = self.attempt(goal, goal.bound(self.hull), [top.design.settings]).progress
+            attempt.progress.try_settings(top.design.settings)
+            attempt.progress.offer(top.design)
+
+    def _around(self, floor_w: float) -> tuple[Attempt | None, Attempt | None]:
+        """The attempts at the nearest floor below, and at the nearest floor from this one up."""
+        index = bisect.bisect_left(self.floors, floor_w)
+        below = self.attempts[self.floors[index - 1]] if index else None
+        return below, self.attempts[self.floors[index]] if index < len(self.floors) else None
+
+    def _known(self, floor_w: float) -> list[Floats]:
+        if not self.search.shares_work:
+            return []
+        below, above = self._around(floor_w)
+        others = [front._around(floor_w)[1] for front in self.siblings if front.slots in (1, self.slots)]
+        return [*self.hints(floor_w), *_settings([*others, below, above or self.reached])]
+
+    def reconcile(self) -> None:
+        """Pass designs and bounds between the floors, so that neither rate nor bound rises with the floor."""
+        tried = [(floor_w, self.attempts[floor_w]) for floor_w in self.floors if not self.attempts[floor_w].failure]
+        ceiling = math.inf
+        for floor_w, attempt in tried:
+            if attempt.bound is not None:
+                ceiling = attempt.bound = min(ceiling, attempt.bound)
+            for settings in self._known(floor_w):
+                attempt.offer(attempt.progress.goal.settle(np.repeat(settings, self.slots // len(settings), 0)))
+        hand_down([attempt for _, attempt in tried])
+
+
+def hand_down(ascending: list[Attempt]) -> None:
+    """A design that meets one floor meets all below it."""
+    best = None
+    for attempt in reversed(ascending):
+        if best is not None:
+            attempt.offer(best)
+        best = attempt.design or best
+
+
+def _settings(attempts: Iterable[Attempt | None]) -> list[Floats]:
+    return [attempt.design.settings for attempt in attempts if attempt and attempt.design]

@@ -1,0 +1,100 @@
+"""The paper's alternating optimisation: a swarm places the antennas, then Ipopt divides the resources."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from passdsl.methods import Paper
+from passdsl.models.allocation import FLOOR_MARGIN
+from passdsl.models.arrays import Floats
+from passdsl.models.scheme import Design, Shares
+from passdsl.solvers.allocate import allocate
+from passdsl.solvers.bounds import Bound
+from passdsl.solvers.goals import Goal, RateGoal, WeightedGoal
+from passdsl.solvers.ipopt import Ipopt
+from passdsl.solvers.search import Progress
+from passdsl.solvers.swarm import Swarm
+from passdsl.solvers.two_stage import two_stage
+
+
+@frozen(eq=False)
+class PaperSearch:
+    method: Paper
+    ipopt: Ipopt
+    shares_work = False
+
+    def run(self, goal: Goal, bound: Bound, known: Sequence[Floats], rng: np.random.Generator) -> Progress:
+        if isinstance(goal, WeightedGoal):
+            return two_stage(goal, self.method, self.ipopt)
+        progress, system = Progress(goal), goal.system
+        settings = system.rail.legal(self._anywhere(goal, goal.slots, rng))
+        shares, last = goal.scheme.even_shares(system.info), -math.inf
+        for _ in range(self.method.rounds):
+            for slot in range(goal.slots):
+                settings = self._placed(goal, bound, settings, slot, shares, rng)
+            design = self._allocated(goal, settings, shares)
+            progress.offer(design)
+            progress.end_round()
+            shares = design.shares
+            fitness = float(self._fitness(goal, bound, design.gains[..., None], shares)[0])
+            if fitness - last < self.method.threshold * abs(fitness):
+                break
+            last = fitness
+        return progress
+
+    @staticmethod
+    def _anywhere(goal: Goal, count: int, rng: np.random.Generator) -> Floats:
+        rail = goal.system.rail
+        return np.sort(rng.uniform(rail.low_m[0], rail.high_m[-1], (count, rail.antennas)))
+
+    def _fitness(self, goal: Goal, bound: Bound, gains: Floats, shares: Shares) -> Floats:
+        """The least rate less the penalty P3, from gains (users, slots, particles). P3 is relative to the floor."""
+        system, scheme = goal.system, goal.scheme
+        energies = scheme.energies(system.harvested(gains), shares)
+        if not isinstance(goal, RateGoal):
+            return np.asarray(energies.min(0) / bound.value)
+        fitness: Floats = scheme.ranked_rates(system.snr(gains), shares).min(0)
+        if goal.floor_w:
+            fitness = fitness - self.method.penalty * np.maximum(1 - energies / goal.floor_w, 0).sum(0)
+        return fitness
+
+    def _placed(
+        self, goal: Goal, bound: Bound, settings: Floats, slot: int, shares: Shares, rng: np.random.Generator
+    ) -> Floats:
+        """The paper's PSO on one slot's placement, which is kept if the swarm finds nothing better."""
+        method, channel, rail = self.method, goal.system.channel, goal.system.rail
+        gains = channel.gains(settings)[..., None].repeat(method.particles, -1)
+        present = self._fitness(goal, bound, gains, shares)[0]
+
+        def fitness(points: Floats) -> Floats:
+            x = np.sort(points)
+            gains[:, slot] = channel.gains(np.clip(x, rail.low_m[0], rail.high_m[-1]))
+            return self._fitness(goal, bound, gains, shares) - method.penalty * rail.breaches(x)  # P1 and P2
+
+        points = self._anywhere(goal, method.particles, rng)
+        swarm = Swarm(fitness, points, rng.uniform(-1, 1, points.shape))
+        last = -math.inf
+        for _ in range(method.rounds):
+            swarm.fly(method, rng)
+            if swarm.best_fitness - last < method.threshold * abs(swarm.best_fitness):
+                break
+            last = swarm.best_fitness
+        best = np.sort(swarm.best)
+        if swarm.best_fitness <= present or rail.breaches(best):
+            return settings
+        return np.vstack([settings[:slot], best, settings[slot + 1 :]])
+
+    def _allocated(self, goal: Goal, settings: Floats, shares: Shares) -> Design:
+        system, scheme = goal.system, goal.scheme
+        if not isinstance(goal, RateGoal):
+            return goal.settle(settings)
+        gains = system.channel.gains(settings)
+        snr, harvested = system.snr(gains), system.harvested(gains)
+        # Only time shares change the energy. A floor that none meets with Ipopt's margin is left to the swarm.
+        floor_w = goal.floor_w if goal.slots > 1 else 0.0
+        if floor_w and evolve(goal, floor_w=floor_w * (1 + 10 * FLOOR_MARGIN)).settle(settings).energy < floor_w * (1 + 5 * FLOOR_MARGIN):
+            return goal.settle(settings)
+        shares, _ = allocate(self.ipopt, scheme, snr, harvested, floor_w, shares, self.method.threshold)
+        return Design.of(system, scheme, settings, shares, gains)

@@ -1,0 +1,120 @@
+"""Each study, as the goals that it poses to the fronts of one system."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from passdsl.cases import targets
+from passdsl.result import Point
+from passdsl.seeds import seed_for
+from passdsl.solvers.confidence import Confidence
+from passdsl.solvers.floors import where_it_bends
+from passdsl.solvers.front import Attempt, Front, hand_down
+from passdsl.solvers.goals import EnergyGoal, WeightedGoal, rate_goal
+from passdsl.solvers.points import Recorder
+from passdsl.solvers.search import Progress
+from passdsl.studies import Evaluate, ParetoFront, WeightedSum
+
+Tick = Callable[[], None]
+
+# Of the largest floor. Above this the energy users fix every phase, and the information users' rate is left to chance.
+_LAST_FLOOR = 0.99
+
+
+def run(recorders: list[Recorder], tick: Tick) -> list[Point]:
+    """The points of one system, by scheme."""
+    study = recorders[0].scenario.study
+    if isinstance(study, WeightedSum):
+        attempts = _weighted(recorders[0].front, study.rhos, tick)
+        return [_weighted_point(each, *pair) for each in recorders for pair in zip(study.rhos, attempts, strict=True)]
+    if isinstance(study, Evaluate):
+        return [_evaluated(recorder, study, tick) for recorder in recorders]
+    return _pareto(recorders, study, tick)
+
+
+def _pareto(recorders: list[Recorder], study: ParetoFront, tick: Tick) -> list[Point]:
+    plans: dict[Front, tuple[list[float], Confidence | None]] = {}
+    for recorder in recorders:
+        if (front := recorder.front) not in plans:
+            confidence = _confidence(recorder, study)
+            floors = []
+            for floor_w in _floors(recorder, study, confidence):
+                front.at(floor_w)
+                floors.append(floor_w)
+                tick()
+            plans[front] = [floor.watts for floor in study.floors] if study.floors else sorted(floors), confidence
+    attempts: dict[Front, dict[float, Attempt]] = {}
+    for front, (floors, confidence) in plans.items():
+        assured = {floor_w: confidence.at(floor_w) for floor_w in sorted(set(floors))} if confidence else {}
+        hand_down(list(assured.values()))
+        front.reconcile()
+        attempts[front] = assured or front.attempts
+    return [
+        recorder.point(attempts[front][floor_w], floor_w, front.attempts[floor_w] if plans[front][1] else None)
+        for recorder in recorders
+        for front in [recorder.front]
+        for floor_w in plans[front][0]
+    ]
+
+
+def _confidence(recorder: Recorder, study: ParetoFront) -> Confidence | None:
+    if study.confidence is None or recorder.system_key != "pass" or not recorder.front.system.energy:
+        return None
+    seed = seed_for(recorder.scenario, recorder.case, "confidence")
+    return Confidence(recorder.front, recorder.scenario.waveguide.placement_error, study.confidence, seed)
+
+
+def _floors(recorder: Recorder, study: ParetoFront, confidence: Confidence | None) -> Iterable[float]:
+    if given := [floor_w for floor_w in targets(recorder.scenario) if floor_w is not None]:
+        return sorted(given)
+    front = recorder.front
+    if (top := front.reach().design) is None:  # a solver failed, so only the bound says where the front may end
+        return np.linspace(0, front.ceiling_w, study.size).tolist()  # type: ignore[no-any-return]
+    top_w = confidence.assured_w(top) if confidence else top.energy
+    return where_it_bends(front, top_w if front.reach().progress.proved else _LAST_FLOOR * top_w, study.size)
+
+
+def _weighted(front: Front, rhos: tuple[float, ...], tick: Tick) -> list[Attempt]:
+    attempts: list[Attempt] = []
+    for rho in rhos:
+        goal = WeightedGoal(front.system, front.scheme, rho)
+        last = [attempt.design.settings for attempt in attempts[-1:] if attempt.design]
+        attempts.append(front.attempt(goal, goal.bound(front.hull), [*front.hints(rho), *last]))
+        tick()
+    if front.search.shares_work:  # then no point dominates another
+        designs = [attempt.design for attempt in attempts if attempt.design]
+        gains = np.array([design.gains[:, 0] for design in designs]).T
+        for rho, attempt in zip(rhos, attempts, strict=True):
+            if attempt.design:
+                attempt.offer(designs[front.system.weighted_sum(gains, rho).argmax()])
+    return attempts
+
+
+def _weighted_point(recorder: Recorder, rho: float, attempt: Attempt) -> Point:
+    front, design = recorder.front, attempt.design
+    return recorder.point(
+        attempt,
+        None,
+        rho=rho,
+        weighted_sum_per_m=attempt.progress.value if design else None,
+        weighted_sum_bound_per_m=attempt.bound,
+        rate_bound_bps_hz=rate_goal(front.system, front.scheme, design.energy).bound(front.hull).value if design else None,
+    )
+
+
+def _evaluated(recorder: Recorder, study: Evaluate, tick: Tick) -> Point:
+    """The given placement. A baseline has none, and does its best at the same floor."""
+    front, floor_w = recorder.front, study.floor.watts if study.floor else 0.0
+    tick()
+    if recorder.system_key != "pass":
+        return recorder.point(front.at(floor_w), floor_w)
+    system, settings = front.system, np.sort(np.repeat(study.positions, front.slots // len(study.positions), 0))
+    attempt = Attempt(Progress(rate_goal(system, front.scheme, floor_w), proved=True))
+    attempt.progress.try_settings(settings)
+    if attempt.design is None:
+        richest = Attempt(Progress(EnergyGoal(system, front.scheme)))
+        richest.progress.try_settings(settings)
+        return recorder.point(attempt, floor_w, richest)
+    if system.info:
+        attempt.bound = attempt.progress.goal.bound(front.hull).value
+    return recorder.point(attempt, floor_w)

@@ -57,5 +57,5 @@ class Refined(Method):
     particles: int = field(default=48, converter=values.count)
     steps: int = field(default=30, converter=values.count)
     threshold: float = field(default=2e-4, converter=values.fraction)
-    rounds: int = field(default=12, converter=values.count)
+    rounds: int = field(default=30, converter=values.count)
     restarts: int = field(default=16, converter=values.count)

@@ -6,7 +6,6 @@ import clarabel
 import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from passdsl.models.arrays import Floats, Indices
 
@@ -21,6 +20,20 @@ class Answer:
     values: Floats
     duals: Floats
     converged: bool
+
+
+class _Columns:
+    """The attributes of a SciPy CSC matrix that Clarabel reads, from entries at distinct places.
+
+    Importing SciPy would make Pyomo import `scipy.stats`, which takes longer than all else at start-up.
+    """
+
+    has_canonical_format = True
+
+    def __init__(self, rows: Indices, columns: Indices, entries: Floats, shape: tuple[int, int]) -> None:
+        order = np.lexsort((rows, columns))
+        self.shape, self.data, self.indices = shape, entries[order].tolist(), rows[order].tolist()
+        self.indptr = np.searchsorted(columns[order], np.arange(shape[1] + 1)).tolist()
 
 
 class Programme:
@@ -68,13 +81,13 @@ class Programme:
 
     def minimise(self, variables: Indices, costs: ArrayLike, tolerance: float = 1e-8) -> Answer:
         rows, columns, entries = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        matrix = sparse.csc_array((-entries, (rows, columns)), shape=(self._rows, self._variables))
+        matrix = _Columns(rows, columns, -entries, (self._rows, self._variables))
         cost = np.zeros(self._variables)
         cost[variables] = costs
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads = False, 1
         settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
-        no_squares = sparse.csc_array((self._variables, self._variables))
+        no_squares = _Columns(rows[:0], columns[:0], entries[:0], (self._variables, self._variables))
         solver = clarabel.DefaultSolver(no_squares, cost, matrix, np.concatenate(self._constants), self._cones, settings)
         interrupts: list[BaseException] = []
         if self._rows > 1000:

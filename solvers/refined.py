@@ -21,7 +21,7 @@ from passdsl.solvers.search import Progress
 STAGES = ("gather", "align", "polish")
 
 _SWEEPS = 4
-_ELITE = 3
+_EASY_ROUNDS = 4  # later ones have three times the restarts
 # The stiffness of the penalty on a shortfall of energy: in a round's first sweep, when prices move, and in judging.
 _SOFT, _REPRICING, _FIRM, _FIRMEST = 10.0, 20.0, 300.0, 2e4
 
@@ -60,7 +60,7 @@ class _Rounds:
         self._tolerance = search.method.threshold * bound.value
         self._seeds: dict[int, Floats] = {}
         self._elite, self._elite_prices = known, self._merits[0].prices
-        self._stiffness = _FIRM
+        self._stiffness, self._has_neighbours = _FIRM, bool(known)
 
     @property
     def _gap(self) -> float:
@@ -72,7 +72,7 @@ class _Rounds:
             self._try_combs()
         for number in range(self._search.method.rounds):
             # A wide gap earns more patience than a narrow one.
-            if self._gap <= self._tolerance or (number and stale + 1 >= math.sqrt(self._gap / self._tolerance)):
+            if self._gap <= self._tolerance or (number and self._gap <= 3 * (stale + 1) * self._tolerance):
                 break
             before = progress.value
             self._judge(*self._aligned(number))
@@ -86,29 +86,31 @@ class _Rounds:
             rows = [comb(goal.system, int(merit.users(slot)[end])) for slot in range(goal.slots)]
             self._progress.try_settings(np.array(rows))
 
-    def _gathered(self, start: int) -> Floats:
+    def _gathered(self, start: int, number: int) -> Floats:
         """Where the antennas gather, for one of the relaxation's solutions."""
-        search = self._search
-        if start not in self._seeds:
-            seeds = search.hull.round(self._bound.starts[start].mixtures, 8, self._rng)
-            if "gather" in search.stages:
-                flown = gather(self._merits[start], seeds, search.method, self._rng)
-                self._seeds[start] = np.concatenate([flown[:1].repeat(4, 0), flown[1:24:6], seeds])
-            else:
-                rail = self._progress.goal.system.rail
-                self._seeds[start] = rail.legal(self._rng.uniform(rail.low_m[0], rail.high_m[-1], (16, *seeds.shape[1:])))
+        search, rail = self._search, self._progress.goal.system.rail
+        if start in self._seeds:
+            return self._seeds[start]
+        seeds = search.hull.round(self._bound.starts[start].mixtures, 8, self._rng)
+        if "gather" not in search.stages:
+            return rail.legal(self._rng.uniform(rail.low_m[0], rail.high_m[-1], (48, *seeds.shape[1:])))
+        if self._has_neighbours and number < 2:  # their designs stand in for the swarm at first
+            return seeds
+        flown = gather(self._merits[start], seeds, search.method, self._rng)
+        self._seeds[start] = np.concatenate([flown[:1].repeat(4, 0), flown[1:24:6], seeds])
         return self._seeds[start]
 
     def _aligned(self, number: int) -> tuple[Floats, Floats, Floats]:
         """Each restart's placement, its total under the first merit, and its prices."""
-        start, restarts, rng = number % len(self._merits), self._search.method.restarts, self._rng
-        merit, seeds = self._merits[start], self._gathered(start)
+        start, rng = number % len(self._merits), self._rng
+        restarts = self._search.method.restarts * (1 if number < _EASY_ROUNDS else 3)
+        merit, seeds = self._merits[start], self._gathered(start, number)
         placements = seeds[np.arange(restarts) % len(seeds)]
         loose, prices = np.ones(placements.shape, bool), merit.prices[:, None].repeat(restarts, 1)
         if "align" not in self._search.stages:
             return placements, merit.total(merit.system.channel.gains(placements)), prices
         if self._elite:
-            kept = restarts * 3 // 4 if number >= len(self._merits) else restarts // 4
+            kept = restarts * 5 // 8 if number >= len(self._merits) else restarts // 4
             placements[:kept] = np.array(self._elite)[np.arange(kept) % len(self._elite)]
             loose[:kept] = rng.random(loose[:kept].shape) < rng.random((kept, 1, 1))
             prices[:, :kept] = self._elite_prices[:, None]
@@ -130,7 +132,7 @@ class _Rounds:
                 progress.try_polish(self._search.ipopt, design)
         if prospects.max() > self._mark() + step:  # mending a shortfall cost more than the penalty foretold
             self._stiffness = min(4 * self._stiffness, _FIRMEST)
-        best = np.argsort(-merit.prospect(totals, self._stiffness))[:_ELITE]
+        best = np.argsort(-merit.prospect(totals, self._stiffness))[: len(placements) // 4 + 1]
         self._elite = [*([progress.design.settings] if progress.design else []), *placements[best]]
         self._elite_prices = prices[:, best[0]]
 

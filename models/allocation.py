@@ -4,6 +4,7 @@ Each model is built once for a number of users. `aim` then sets its mutable Para
 `shares` reads the answer. Variables are scaled to order one, whatever the SNRs.
 """
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -109,7 +110,9 @@ class NomaAllocation:
         model.least_rate = pyo.Objective(expr=model.rate, sense=pyo.maximize)
         model.rates = pyo.Constraint(users, rule=rate)
         model.budget = pyo.Constraint(expr=sum(share) <= 1)
-        model.descending = pyo.Constraint(users[1:], rule=lambda m, k: share[k] / m.last_share[k - 1] <= m.growth[k - 1])
+        model.descending = pyo.Constraint(
+            users[1:], rule=lambda m, k: share[k] / m.last_share[k - 1] <= m.growth[k - 1]
+        )
         self._order = np.arange(info_users)
 
     def aim(self, snr: Floats, harvested_w: Floats, floor_w: float, shares: Shares) -> None:
@@ -128,7 +131,7 @@ class NomaAllocation:
         return Shares(power=(power / power.sum())[np.argsort(self._order)], order=self._order)
 
 
-ALLOCATIONS: dict[str, type[FdmaAllocation | TdmaAllocation | NomaAllocation]] = {
+ALLOCATIONS: dict[str, Callable[[int, int], Allocation]] = {
     "fdma": FdmaAllocation,
     "tdma": TdmaAllocation,
     "noma": NomaAllocation,

@@ -97,7 +97,8 @@ class ArrayChannel:
 
     def gains(self, phases_rad: Floats) -> Floats:
         """A_u², of shape (users, ...), for weights exp(j · phase) of shape (..., elements)."""
-        return np.abs(np.moveaxis(np.exp(1j * phases_rad) @ self.steering.T, -1, 0)) ** 2
+        gains: Floats = np.abs(np.moveaxis(np.exp(1j * phases_rad) @ self.steering.T, -1, 0)) ** 2
+        return gains
 
 
 Channel = GuideChannel | ArrayChannel

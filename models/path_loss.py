@@ -27,8 +27,9 @@ class PathLoss:
         model.distance = pyo.Constraint(
             users,
             along,
-            rule=lambda m, u, n: ((m.x[n] - m.user_x[u]) ** 2 + m.across[u] ** 2) / m.last_squared[u, n]
-            <= m.squared[u, n],
+            rule=lambda m, u, n: (
+                ((m.x[n] - m.user_x[u]) ** 2 + m.across[u] ** 2) / m.last_squared[u, n] <= m.squared[u, n]
+            ),
         )
         model.apart = pyo.Constraint(along[1:], rule=lambda m, n: m.x[n] - m.x[n - 1] >= m.spacing)
 

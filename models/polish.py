@@ -124,7 +124,8 @@ class Polish:
         model.imaginary_part = pyo.Constraint(
             slots, users, rule=lambda m, s, u: m.imaginary[s, u] == sum(a * pyo.sin(phi) for a, phi in terms[s, u])
         )
-        self._start, self._step = np.empty(0), 1.0
+        self._start: Floats = np.empty(0)
+        self._step = 1.0
 
     def level(self, slot: int, user: int) -> Any:
         m = self.model
@@ -148,10 +149,17 @@ class Polish:
         assign(self.model.move, np.zeros(settings.shape))
         assign(self.model.real, fields.real / norm)
         assign(self.model.imaginary, fields.imag / norm)
-        assign(self.model.scale, norm**2 * system.watts_per_gain / np.append(system.noise_w, np.ones(system.energy))[users])
+        assign(
+            self.model.scale, norm**2 * system.watts_per_gain / np.append(system.noise_w, np.ones(system.energy))[users]
+        )
 
     def settings(self) -> Floats:
         return self._start + self._step * read(self.model.move).reshape(self._start.shape)
+
+
+def too_large(system: System, slots: int) -> bool:
+    """Translating a model for Ipopt takes about a second for 2500 pairs of an antenna and a user that hears it."""
+    return system.antennas * (system.info + slots * system.energy) > 2500
 
 
 def shape_of(system: System, design: Design, info: int) -> Shape:
@@ -190,7 +198,9 @@ class EnergyPolish(Polish):
         model.largest_floor = pyo.Objective(expr=model.least, sense=pyo.maximize)
         model.budget = pyo.Constraint(expr=sum(model.time.values()) == 1)
         times = list(model.time.values())
-        model.floor = pyo.Constraint(range(len(shape.curves)), rule=lambda m, j: self.energy(j, times) / m.unit_w >= m.least)
+        model.floor = pyo.Constraint(
+            range(len(shape.curves)), rule=lambda m, j: self.energy(j, times) / m.unit_w >= m.least
+        )
 
     def aim(self, system: System, design: Design) -> None:
         self.start_at(system, design.settings, np.empty((self.shape.slots, 0), np.intp))

@@ -37,7 +37,13 @@ def settings_of(record: Record, slots: int) -> Floats:
 
 def shares_of(record: Record) -> Shares:
     stored = {name: getattr(record, key, None) for name, key in _SHARES.items()}
-    return Shares(**{name: np.array(values) for name, values in stored.items() if values is not None})
+    return Shares(
+        **{
+            name: np.array(values, int if name == "order" else float)
+            for name, values in stored.items()
+            if values is not None
+        }
+    )
 
 
 def figures(system: System, design: Design, floor_w: float | None) -> dict[str, Any]:

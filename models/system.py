@@ -83,7 +83,7 @@ class System:
 
     def gains_for(self, floor_w: float) -> Floats:
         """The gain at which each energy user harvests this much."""
-        return np.array([curve.input_for(floor_w) for curve in self.curves]) / self.watts_per_gain
+        return np.array([curve.input_for(floor_w) / self.watts_per_gain for curve in self.curves])
 
     def weighted_sum(self, gains: Floats, rho: float) -> Floats:
         """√N (ρ A_I + (1 - ρ) A_E), in 1/m. With equal coupling this is the paper's objective for two users."""

@@ -8,6 +8,7 @@ from passdsl.loading import load
 from passdsl.methods import Paper, Refined
 from passdsl.result import Limit, Point, Result, Spread, Status
 from passdsl.scenario import Scenario
+from passdsl.spreadsheet import read_users
 from passdsl.studies import FDMA, NOMA, TDMA, AnalogArray, Evaluate, ParetoFront, SingleAntenna, WeightedSum
 from passdsl.sweep import Sweep
 from passdsl.users import EnergyUser, InfoUser, LinearHarvester, LogisticHarvester, RandomUsers
@@ -43,6 +44,7 @@ __all__ = [
     "WeightedSum",
     "__version__",
     "load",
+    "read_users",
 ]
 
 # In a checkout, models/, solvers/ and cli/ lie beside this folder; in a wheel they lie inside it.

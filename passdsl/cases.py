@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
@@ -21,14 +22,19 @@ def count_cases(scenario: Scenario) -> int:
     return drops * (scenario.sweep.size if scenario.sweep else 1)
 
 
-def cases(scenario: Scenario) -> list[Case]:
-    """Every case, in the order of a result. The drop changes fastest."""
+def each_case(scenario: Scenario) -> Iterator[Case]:
+    """In the order of a result. The drop changes fastest."""
     fields = attrs.fields_dict(Sweep)
-    combinations = scenario.sweep.combinations() if scenario.sweep else [{}]
-    swept = [{key_of(fields[name]): to_data(value) for name, value in choice.items()} for choice in combinations]
-    if isinstance(scenario.users, RandomUsers):
-        return [values | {"drop": drop} for values in swept for drop in range(scenario.users.drops)]
-    return swept
+    for choice in scenario.sweep.combinations() if scenario.sweep else [{}]:
+        swept = {key_of(fields[name]): to_data(value) for name, value in choice.items()}
+        if isinstance(scenario.users, RandomUsers):
+            yield from (swept | {"drop": drop} for drop in range(scenario.users.drops))
+        else:
+            yield swept
+
+
+def without_drop(case: Case) -> Case:
+    return {key: value for key, value in case.items() if key != "drop"}
 
 
 def case_key(case: Case) -> str:
@@ -43,14 +49,14 @@ def at_case(scenario: Scenario, case: Case) -> Scenario:
     fields = [field for field in attrs.fields(Sweep) if key_of(field) in case]
     swept = {field.name: from_data(case[key_of(field)], field.metadata.get("unit")) for field in fields}
     guide, radio = with_values(scenario.waveguide, scenario.radio, swept)
-    users = dropped_users(scenario, case["drop"]) if "drop" in case else scenario.users
+    users = _dropped_users(scenario, case["drop"]) if "drop" in case else scenario.users
     study = scenario.study
     if isinstance(study, ParetoFront) and guide.placement_error == 0:
         study = attrs.evolve(study, confidence=None)
     return attrs.evolve(scenario, waveguide=guide, radio=radio, users=users, study=study, sweep=None)
 
 
-def dropped_users(scenario: Scenario, drop: int) -> list[User]:
+def _dropped_users(scenario: Scenario, drop: int) -> list[User]:
     """The users of one drop, information users first. They depend on the seed and the drop, never on swept values."""
     users, half = scenario.users, scenario.waveguide.length / 2
     assert isinstance(users, RandomUsers)
@@ -64,6 +70,12 @@ def dropped_users(scenario: Scenario, drop: int) -> list[User]:
 
     info: list[User] = [InfoUser(*place()) for _ in range(users.info)]
     return info + [EnergyUser(*place(), harvester=users.harvester) for _ in range(users.energy)]
+
+
+def drop_places(scenario: Scenario) -> tuple[tuple[tuple[float, float], ...], ...]:
+    """Each user's (x, y) in each drop."""
+    drops = scenario.users.drops if isinstance(scenario.users, RandomUsers) else 0
+    return tuple(tuple((user.x, user.y) for user in _dropped_users(scenario, drop)) for drop in range(drops))
 
 
 def targets(scenario: Scenario) -> list[float | None]:

@@ -52,9 +52,11 @@ class _Table:
         else:
             self.block, width = _BLOCK, _BLOCK * self.step
             farthest = max(2 * float(guide.distances(near).min(0).max()), blocks * width)
-            reach = np.append(
-                width * np.arange(8 * blocks) / 24, width * (farthest / width) ** rng.random(8 * blocks)
-            ).reshape(2, -1).T.ravel()
+            reach = (
+                np.append(width * np.arange(8 * blocks) / 24, width * (farthest / width) ** rng.random(8 * blocks))
+                .reshape(2, -1)
+                .T.ravel()
+            )
             centres = rail.nearest(rng.choice(near, len(reach)) + reach * rng.choice([-1, 1], len(reach)))
             numbers, first = np.unique(np.floor(centres / width), return_index=True)
             chosen = np.sort(numbers[np.argsort(first)[:blocks]])
@@ -69,7 +71,11 @@ class _Slot:
 
     def __init__(self, merit: Merit, slot: int, x: Floats, loose: Flags, rng: np.random.Generator) -> None:
         users = merit.users(slot)
-        self.guide, self.rail, self.scales = merit.system.guide_to(users), merit.system.rail, merit.peak_gains[users] ** -0.5
+        self.guide, self.rail, self.scales = (
+            merit.system.guide_to(users),
+            merit.system.rail,
+            merit.peak_gains[users] ** -0.5,
+        )
         self.weights = self.guide.weights.astype(np.float32)
         self.x, self.loose, self.rows = x.copy(), loose, np.arange(len(x))
         self.terms = _terms(self.guide, self.scales, x)
@@ -81,7 +87,8 @@ class _Slot:
     def fields(self) -> Complexes:
         if self.weights[0] == self.weights[-1]:
             return self.terms @ self.weights
-        return (self.terms * self.weights[self.x.argsort().argsort()]).sum(-1)
+        fields: Complexes = (self.terms * self.weights[self.x.argsort().argsort()]).sum(-1)
+        return fields
 
     def without(self, n: int, at: Floats) -> tuple[Complexes, Floats]:
         """The others' fields, and antenna n's weight, were it at each position of `at` (restarts, candidates)."""
@@ -125,7 +132,9 @@ class _Slot:
 class Alignment:
     """Restarts from placements (restarts, slots, antennas), of which the `loose` antennas are yet to be placed."""
 
-    def __init__(self, merit: Merit, placements: Floats, loose: Flags, prices: Floats, rng: np.random.Generator) -> None:
+    def __init__(
+        self, merit: Merit, placements: Floats, loose: Flags, prices: Floats, rng: np.random.Generator
+    ) -> None:
         self._merit, self._rng = merit, rng
         self._slots = [_Slot(merit, s, placements[:, s], loose[:, s], rng) for s in range(placements.shape[1])]
         self._tallies = [merit.tally(s, _gains(slot.fields())) for s, slot in enumerate(self._slots)]

@@ -76,6 +76,9 @@ class ArrayHull:
                 break
         return float(best)
 
+    def split(self, mixture: Floats, slots: int) -> tuple[list[Floats], Floats]:
+        return [mixture] * slots, np.ones(slots) / slots
+
     def round(self, mixtures: list[Floats], count: int, rng: np.random.Generator) -> Floats:
         """The phases of W's leading eigenvector, then of Gaussian draws with covariance W."""
         side, rows = self._side, []

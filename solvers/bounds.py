@@ -114,7 +114,8 @@ def energy_bound(system: System, hull: Hull, slots: int) -> Bound:
     gains = hull.peak_gains.copy()
     gains[users] *= np.clip(answer.values[levels], 1e-9, 1) ** (2 / power)
     prices = weights * needs / (weights @ needs)
-    return Bound(value * SAFETY, (Relaxed([answer.values[mixture]] * slots, gains, np.ones(slots) / slots, prices),))
+    mixtures, times = hull.split(answer.values[mixture], slots)
+    return Bound(value * SAFETY, (Relaxed(mixtures, gains, times, prices),))
 
 
 def shared_rate_bound(system: System, hull: Hull, scheme: SharedScheme, floor_w: float) -> Bound:
@@ -173,12 +174,16 @@ def _branch_bound(system: System, hull: Hull, branch: Branch, floor_w: float) ->
         weights = np.concatenate([tangent.elasticities / total / here[:info], prices])
         room = max(hull.support(users, np.full(len(users), power), weights) * (1 + 1e-12) - prices @ needs, 1e-30)
         value = min(value, tangent.rate_at(min(tangent.log_score + total * 2 / power * math.log(room), 700)))
-        moved = np.abs(tangent.elasticities / total - costs * here[:info] ** -exponent / (costs @ here[:info] ** -exponent))
+        moved = np.abs(
+            tangent.elasticities / total - costs * here[:info] ** -exponent / (costs @ here[:info] ** -exponent)
+        )
         if room < 1 + 1e-4 or moved.sum() < 3e-4:
             break
     rate = tangent.rate_at(tangent.log_score)
     slope = (tangent.rate_at(tangent.log_score + 2e-6 * total) - rate) / 1e-6
-    return value, Relaxed([answer.values[mixture]], hull.peak_gains * here ** (2 / power), np.ones(1), slope * prices * needs)
+    return value, Relaxed(
+        [answer.values[mixture]], hull.peak_gains * here ** (2 / power), np.ones(1), slope * prices * needs
+    )
 
 
 def _rate_cuts(peak_snr: float, power: int) -> tuple[Floats, Floats]:
@@ -227,5 +232,7 @@ def slotted_rate_bound(system: System, hull: Hull, floor_w: float) -> Bound:
     time = np.clip(answer.values[times], 1e-9, 1)
     gains = hull.peak_gains.copy()
     gains[:info] *= np.clip(answer.values[own] / time, 1e-3, 1) ** (2 / powers)
-    start = Relaxed([answer.values[mixture] for mixture in mixtures], gains, time / time.sum(), 2 * unit * prices * needs)
+    start = Relaxed(
+        [answer.values[mixture] for mixture in mixtures], gains, time / time.sum(), 2 * unit * prices * needs
+    )
     return Bound(value * SAFETY, (start,), _price(system, hull, floor_w, start))

@@ -95,7 +95,9 @@ class _Program:
         x, p = (stack(symbol for _, symbol in pairs) for pairs in (translate.variables, translate.parameters))
         self._sides = casadi.Function("sides", [p], [lower, upper])
         settings = {"ipopt": options, "print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
-        self.ipopt = casadi.nlpsol("nlp", "ipopt", {"x": x, "p": p, "f": cost, "g": bodies}, settings | {"no_nlp_grad": True})
+        self.ipopt = casadi.nlpsol(
+            "nlp", "ipopt", {"x": x, "p": p, "f": cost, "g": bodies}, settings | {"no_nlp_grad": True}
+        )
 
     @staticmethod
     def _fingerprint(objective: Any, constraints: list[Any]) -> list[Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from attrs import evolve
 from threadpoolctl import ThreadpoolController
 
-from passdsl.cases import Case, at_case, targets
+from passdsl.cases import Case, at_case, targets, without_drop
 from passdsl.hardware import EqualCoupling
 from passdsl.methods import Paper
 from passdsl.models.arrays import Floats
@@ -40,7 +40,7 @@ _ONE_AT_A_TIME = threading.Lock()  # a process keeps one copy of each Pyomo mode
 _thread_pools = cache(ThreadpoolController)
 
 
-def solve_case(scenario: Scenario, case: Case, ipopt: Ipopt, tick: Callable[[], None] = lambda: None) -> Solved:
+def solve_case(scenario: Scenario, case: Case, ipopt: Ipopt, tick: Callable[[], None]) -> Solved:
     """`tick` is called after each point."""
     with _ONE_AT_A_TIME, _thread_pools().limit(limits=1):  # with more threads, sums would depend on the machine
         plain = _plain(scenario, case)
@@ -59,7 +59,7 @@ def _plain(scenario: Scenario, case: Case) -> Scenario:
     plain = at_case(scenario, case)
     study = plain.study
     if "drop" in case and isinstance(study, ParetoFront) and None in targets(plain):
-        swept = at_case(scenario, {key: value for key, value in case.items() if key != "drop"})
+        swept = at_case(scenario, without_drop(case))
         return evolve(plain, study=evolve(study, points=None, floors=W(common_floors(swept, study.size))))
     return plain
 

@@ -59,7 +59,7 @@ class Programme:
                 matrix = matrix.reshape(rows, len(variables))
                 row, position = np.nonzero(matrix)
                 self._entries.append((self._rows + row, variables[position], matrix[row, position]))
-        self._constants.append(np.zeros(rows) + constant)
+        self._constants.append(np.zeros(rows) + np.asarray(constant, dtype=float))
         self._cones.append(cone)
         self._rows += rows
         return np.arange(self._rows - rows, self._rows)
@@ -88,7 +88,9 @@ class Programme:
         settings.verbose, settings.max_threads = False, 1
         settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
         no_squares = _Columns(rows[:0], columns[:0], entries[:0], (self._variables, self._variables))
-        solver = clarabel.DefaultSolver(no_squares, cost, matrix, np.concatenate(self._constants), self._cones, settings)
+        solver = clarabel.DefaultSolver(
+            no_squares, cost, matrix, np.concatenate(self._constants), self._cones, settings
+        )
         interrupts: list[BaseException] = []
         if self._rows > 1000:
             solver.set_termination_callback(_watcher(interrupts))

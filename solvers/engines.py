@@ -23,7 +23,9 @@ Finished = tuple[int, Solved | str]
 _DIED = "The worker died while it solved this case."
 
 
-def _guarded(scenario: Scenario, ipopt: Ipopt, index: int, case: Case, tick: Callable[[], None] = int) -> Finished:
+def _guarded(
+    scenario: Scenario, ipopt: Ipopt, index: int, case: Case, tick: Callable[[], None] = lambda: None
+) -> Finished:
     try:
         return index, solve_case(scenario, case, ipopt, tick)
     except Exception as error:  # one case must not stop the rest

@@ -16,6 +16,7 @@ from passdsl.solvers.front import Front
 from passdsl.solvers.hull import GuideHull
 
 _SAMPLED_DROPS = 16
+_LEVEL = 1e-4  # a step that loses less than this fraction of the rate is flat
 
 
 def _rounded_down(value: float, digits: int) -> float:
@@ -36,7 +37,7 @@ def where_it_bends(front: Front, top_w: float, points: int) -> Iterator[float]:
         for (low, high), (above, below) in zip(itertools.pairwise(floors), itertools.pairwise(rates), strict=True):
             design = front.attempts[low].design
             flat_to = max(design.energy, low) if design else low
-            if flat_to < low + 0.95 * (high - low):
+            if flat_to < low + 0.95 * (high - low) and abs(above - below) > _LEVEL * above:
                 steps.append(((high - flat_to) * (abs(above - below) + slight), flat_to, high))
             else:
                 steps.append(((high - low) * slight / 10, low, high))

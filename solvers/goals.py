@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from passdsl.models.arrays import Floats, Indices
-from passdsl.models.polish import EnergyPolish, RatePolish, WeightedPolish, shape_of
+from passdsl.models.polish import EnergyPolish, RatePolish, WeightedPolish, shape_of, too_large
 from passdsl.models.scheme import Design, Scheme, SharedScheme, Shares
 from passdsl.models.system import System
 from passdsl.models.tdma import slot_rates
@@ -18,8 +18,6 @@ from passdsl.solvers.hull import Hull
 from passdsl.solvers.ipopt import WARM, Ipopt
 
 FLOOR_SLACK = 1 - 5e-10
-# Translating a model for Ipopt takes about a second for this many pairs of an antenna and a user that hears it.
-_MOST_TERMS = 2500
 
 
 @frozen(eq=False)
@@ -65,7 +63,7 @@ class Goal(ABC):
 
     def polished(self, ipopt: Ipopt, design: Design) -> Floats | None:
         """The settings of a local optimum near the design; None if Ipopt finds none, or the model is too large."""
-        if design.settings.size * (self.system.info / self.slots + self.system.energy) > _MOST_TERMS:
+        if too_large(self.system, self.slots):
             return None
         stage, solve = self._polish_stage(ipopt, design)
         return None if solve(**WARM) else stage.settings()

@@ -33,6 +33,9 @@ class Hull(Protocol):
     def support(self, users: Indices, powers: Indices, weights: Floats) -> float:
         """A proved upper bound on Σ weight · level over all settings, for weights ≥ 0."""
 
+    def split(self, mixture: Floats, slots: int) -> tuple[list[Floats], Floats]:
+        """A mixture and a time for each slot, whose mean is the given mixture."""
+
     def round(self, mixtures: list[Floats], count: int, rng: np.random.Generator) -> Floats:
         """Settings of shape (count, slots, antennas) that resemble one mixture for each slot."""
 
@@ -52,7 +55,9 @@ class GuideHull:
         self._weights = guide.weights / total
         # Between nodes h apart, a function exceeds its chord by at most h²/8 times the largest value of -f''.
         left, right = self.nodes[:-1], self.nodes[1:]
-        nearest = np.hypot(guide.along_m[:, None] - np.clip(guide.along_m[:, None], left, right), guide.across_m[:, None])
+        nearest = np.hypot(
+            guide.along_m[:, None] - np.clip(guide.along_m[:, None], left, right), guide.across_m[:, None]
+        )
         bend = guide.survival(left) * (1 / nearest**3 + 2 * guide.decay_per_m / nearest**2)
         excess = np.pad(cells * (right - left) ** 2 / 8 * bend, ((0, 0), (1, 1)))
         raised = guide.envelope(self.nodes) + np.maximum(excess[:, :-1], excess[:, 1:])
@@ -66,7 +71,9 @@ class GuideHull:
 
     def _best_mean(self, values: Floats) -> Floats:
         """The largest weighted mean over the antennas, of values at the nodes. A site holds one antenna."""
-        best: Floats = np.sort(values)[..., ::-1][..., : len(self._weights)] @ self._weights if self._one_each else values.max(-1)
+        best: Floats = (
+            np.sort(values)[..., ::-1][..., : len(self._weights)] @ self._weights if self._one_each else values.max(-1)
+        )
         return best
 
     def mixture(self, programme: Programme, mass: Indices) -> Indices:
@@ -80,6 +87,16 @@ class GuideHull:
 
     def support(self, users: Indices, powers: Indices, weights: Floats) -> float:
         return float(self._best_mean(weights @ self._levels[users] ** powers[:, None]))
+
+    def split(self, mixture: Floats, slots: int) -> tuple[list[Floats], Floats]:
+        """Antennas gain most together, so the measure is cut at its widest gaps. Spare slots repeat its pieces."""
+        mixture = np.maximum(mixture, 1e-300)
+        heavy = self.nodes[self._coarse][mixture >= 1e-2 * mixture.max()]
+        widest = np.argsort(-np.diff(heavy))[: slots - 1]
+        piece = np.searchsorted(np.sort(heavy[widest] + heavy[widest + 1]) / 2, self.nodes[self._coarse])
+        chosen = np.arange(slots) % (len(widest) + 1)
+        times = np.bincount(piece, mixture)[chosen] / np.bincount(chosen)[chosen]
+        return [np.where(piece == number, mixture, 0) for number in chosen], times / times.sum()
 
     def round(self, mixtures: list[Floats], count: int, rng: np.random.Generator) -> Floats:
         """Each antenna takes a quantile of the measure: the middle of its share at first, then at random."""
@@ -111,6 +128,6 @@ def _nodes(system: System) -> tuple[Floats, Flags]:
 def _undominated(levels: Floats, nodes: Indices) -> Indices:
     """Leave out a node when another is better for every user."""
     values = levels[:, nodes]
-    beaten = (values[:, :, None] < values[:, None, :]).all(0).any(1)
+    beaten = np.any(np.all(values[:, :, None] < values[:, None, :], axis=0), axis=1)
     kept: Indices = nodes[~beaten]
     return kept

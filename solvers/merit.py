@@ -51,7 +51,8 @@ class Merit:
 
     def score(self, total: Floats, prices: Floats, stiffness: float) -> Floats:
         pressure = self.repriced(total, prices, stiffness)
-        return self.objective(total) - (pressure * pressure).sum(0) / (2 * stiffness)
+        score: Floats = self.objective(total) - (pressure * pressure).sum(0) / (2 * stiffness)
+        return score
 
     def repriced(self, total: Floats, prices: Floats, stiffness: float) -> Floats:
         return np.maximum(prices + stiffness * self.shortfalls(total), 0)
@@ -70,12 +71,16 @@ class Merit:
 
 
 class SharedRateMerit(Merit):
-    def __init__(self, system: System, peak_gains: Floats, start: Relaxed, scheme: SharedScheme, floor_w: float) -> None:
+    def __init__(
+        self, system: System, peak_gains: Floats, start: Relaxed, scheme: SharedScheme, floor_w: float
+    ) -> None:
         snr = system.snr(start.gains)
         low, high = scheme.best_rate(snr[:, None] * np.exp([-0.01, 0.01]))
         super().__init__(system, peak_gains, start.prices, (high - low) / 0.01)
         self._surrogate, self._peak_snr = scheme.surrogate(snr), system.snr(peak_gains)
-        self._inverse_needs = np.minimum(peak_gains[system.info :] / np.maximum(system.gains_for(floor_w), 1e-200), 1e20)
+        self._inverse_needs = np.minimum(
+            peak_gains[system.info :] / np.maximum(system.gains_for(floor_w), 1e-200), 1e20
+        )
 
     def objective(self, total: Floats) -> Floats:
         return self._surrogate((total[: self.system.info] + _TINY) * _per_user(self._peak_snr, total))
@@ -110,7 +115,8 @@ class SlottedRateMerit(Merit):
         return objective
 
     def shortfalls(self, total: Floats) -> Floats:
-        return 1 - np.sqrt(np.abs(total[1:] / total[0]))
+        shortfalls: Floats = 1 - np.sqrt(np.abs(total[1:] / total[0]))
+        return shortfalls
 
 
 class EnergyMerit(Merit):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 
 from passdsl.methods import Paper
 from passdsl.models.allocation import FLOOR_MARGIN
@@ -16,6 +16,7 @@ from passdsl.solvers.goals import Goal, RateGoal, WeightedGoal
 from passdsl.solvers.ipopt import Ipopt
 from passdsl.solvers.search import Progress
 from passdsl.solvers.swarm import Swarm
+from passdsl.solvers.time_sharing import richest
 from passdsl.solvers.two_stage import two_stage
 
 
@@ -49,13 +50,14 @@ class PaperSearch:
         rail = goal.system.rail
         return np.sort(rng.uniform(rail.low_m[0], rail.high_m[-1], (count, rail.antennas)))
 
-    def _fitness(self, goal: Goal, bound: Bound, gains: Floats, shares: Shares) -> Floats:
-        """The least rate less the penalty P3, from gains (users, slots, particles). P3 is relative to the floor."""
+    def _fitness(self, goal: Goal, bound: Bound, gains: Floats, shares: Shares, slot: int | None = None) -> Floats:
+        """The least rate, or one TDMA slot's, less the penalty P3 relative to the floor. Gains are (users, slots, n)."""
         system, scheme = goal.system, goal.scheme
         energies = scheme.energies(system.harvested(gains), shares)
         if not isinstance(goal, RateGoal):
             return np.asarray(energies.min(0) / bound.value)
-        fitness: Floats = scheme.ranked_rates(system.snr(gains), shares).min(0)
+        rates = scheme.ranked_rates(system.snr(gains), shares)
+        fitness: Floats = rates.min(0) if slot is None or goal.slots == 1 else rates[slot]
         if goal.floor_w:
             fitness = fitness - self.method.penalty * np.maximum(1 - energies / goal.floor_w, 0).sum(0)
         return fitness
@@ -66,12 +68,12 @@ class PaperSearch:
         """The paper's PSO on one slot's placement, which is kept if the swarm finds nothing better."""
         method, channel, rail = self.method, goal.system.channel, goal.system.rail
         gains = channel.gains(settings)[..., None].repeat(method.particles, -1)
-        present = self._fitness(goal, bound, gains, shares)[0]
+        present = self._fitness(goal, bound, gains, shares, slot)[0]
 
         def fitness(points: Floats) -> Floats:
             x = np.sort(points)
             gains[:, slot] = channel.gains(np.clip(x, rail.low_m[0], rail.high_m[-1]))
-            return self._fitness(goal, bound, gains, shares) - method.penalty * rail.breaches(x)  # P1 and P2
+            return self._fitness(goal, bound, gains, shares, slot) - method.penalty * rail.breaches(x)  # P1 and P2
 
         points = self._anywhere(goal, method.particles, rng)
         swarm = Swarm(fitness, points, rng.uniform(-1, 1, points.shape))
@@ -92,9 +94,8 @@ class PaperSearch:
             return goal.settle(settings)
         gains = system.channel.gains(settings)
         snr, harvested = system.snr(gains), system.harvested(gains)
-        # Only time shares change the energy. A floor that none meets with Ipopt's margin is left to the swarm.
-        floor_w = goal.floor_w if goal.slots > 1 else 0.0
-        if floor_w and evolve(goal, floor_w=floor_w * (1 + 10 * FLOOR_MARGIN)).settle(settings).energy < floor_w * (1 + 5 * FLOOR_MARGIN):
-            return goal.settle(settings)
+        floor_w = goal.floor_w if goal.slots > 1 else 0.0  # only time shares change the energy
+        if floor_w and (harvested @ richest(harvested)[0]).min() < floor_w * (1 + 10 * FLOOR_MARGIN):
+            return goal.settle(settings)  # the programme has no interior, so it is the swarm's turn again
         shares, _ = allocate(self.ipopt, scheme, snr, harvested, floor_w, shares, self.method.threshold)
         return Design.of(system, scheme, settings, shares, gains)

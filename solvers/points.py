@@ -57,7 +57,8 @@ class Recorder:
     def point(self, attempt: Attempt, floor_w: float | None, nominal: Attempt | None = None, **more: Any) -> Point:
         """`nominal` is the attempt at the same floor that ignores placement error, if this one does not."""
         system, progress = self.front.system, attempt.progress
-        fields = self._labels | {"energy_floor_w": floor_w, "rate_bound_bps_hz": attempt.bound if system.info else None}
+        fields: dict[str, Any] = self._labels | {"energy_floor_w": floor_w}
+        fields["rate_bound_bps_hz"] = attempt.bound if system.info else None
         if attempt.failure:
             return Point(**fields | more, status=Status.FAILED, message=attempt.failure)
         if attempt.design is None:
@@ -100,12 +101,19 @@ class Recorder:
         if floor_w > front.ceiling_w:
             user = int(front.energy_bound.starts[0].prices.argmax())
             most = with_unit(front.ceiling_w, "W")
-            return user, f"{names[user]} can harvest at most {most} while the others get as much. That is under {floor}."
+            return (
+                user,
+                f"{names[user]} can harvest at most {most} while the others get as much. That is under {floor}.",
+            )
         top = front.reach().design
         if top is None or attempt.progress.proved:
-            return blame(alone, "No placement meets {floor}. {user} is the hardest to reach: alone it gets at most {power}.")
+            return blame(
+                alone, "No placement meets {floor}. {user} is the hardest to reach: alone it gets at most {power}."
+            )
         wanted = "{floor}"
         if isinstance(study, ParetoFront) and nominal and nominal.design:
             wanted += f" with a probability of {study.confidence:g}"
         unproved = ", and none is ruled out. The best gives {user} {power}"
-        return blame(top.energies_w, f"No design was found that meets {wanted}{unproved}{' without error' * bool(nominal)}.")
+        return blame(
+            top.energies_w, f"No design was found that meets {wanted}{unproved}{' without error' * bool(nominal)}."
+        )

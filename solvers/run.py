@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from importlib.metadata import version
 from pathlib import Path
 
-from passdsl.cases import Case, cases, dropped_users, points_per_case, targets
+from passdsl.cases import Case, drop_places, each_case, points_per_case, targets
 from passdsl.errors import InputError
 from passdsl.files import PathLike
 from passdsl.result import Point, Result, Status
@@ -17,7 +17,6 @@ from passdsl.solvers.case import Solved
 from passdsl.solvers.ipopt import Ipopt
 from passdsl.solvers.store import Store
 from passdsl.studies import WeightedSum
-from passdsl.users import RandomUsers
 from passdsl.version import VERSION
 
 
@@ -38,7 +37,7 @@ def solve(
     """
     _check(scenario, jobs, scheduler)
     solver = Ipopt(None if ipopt is None else _executable(ipopt, remote=scheduler is not None))
-    every, each = cases(scenario), points_per_case(scenario)
+    every, each = list(each_case(scenario)), points_per_case(scenario)
     store = None if out is None else Store(Path(out), scenario)
     with store.held() if store else nullcontext():
         done = store.kept() if store else {}
@@ -106,11 +105,10 @@ def _failed(scenario: Scenario, case: Case, message: str) -> Solved:
 
 
 def _assembled(scenario: Scenario, solved: list[Solved]) -> Result:
-    drops = scenario.users.drops if isinstance(scenario.users, RandomUsers) else 0
     return Result(
         scenario=scenario,
         points=tuple(point for points, _ in solved for point in points),
         limits=tuple(limit for _, limits in solved for limit in limits),
-        drops_xy_m=tuple(tuple((user.x, user.y) for user in dropped_users(scenario, drop)) for drop in range(drops)),
+        drops_xy_m=drop_places(scenario),
         versions={"passdsl": VERSION} | {name: version(name) for name in ("casadi", "clarabel", "numpy", "pyomo")},
     )

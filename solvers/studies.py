@@ -98,7 +98,9 @@ def _weighted_point(recorder: Recorder, rho: float, attempt: Attempt) -> Point:
         rho=rho,
         weighted_sum_per_m=attempt.progress.value if design else None,
         weighted_sum_bound_per_m=attempt.bound,
-        rate_bound_bps_hz=rate_goal(front.system, front.scheme, design.energy).bound(front.hull).value if design else None,
+        rate_bound_bps_hz=rate_goal(front.system, front.scheme, design.energy).bound(front.hull).value
+        if design
+        else None,
     )
 
 

@@ -1,0 +1,6 @@
+"""`python -m passdsl.cli`."""
+
+from passdsl.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,93 @@
+"""Writing to a console, without markup and without cutting anything."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from passdsl.report.labels import printable
+
+T = TypeVar("T")
+
+_GUTTER = 3
+
+
+def table(
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[str]], words: Sequence[int] = (), colour: str = ""
+) -> Table:
+    """Columns are numbers, set flush right, but for those whose index is in `words`."""
+    made = Table(
+        title=Text(title, f"bold {colour}") if title else None,
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        padding=0,
+        min_width=len(title),
+    )
+    for index, header in enumerate(headers):
+        left = index in words or index - len(headers) in words
+        made.add_column(Text(header), justify="left" if left else "right", no_wrap=True)
+    for row in rows:
+        made.add_row(*(Text(printable(cell)) for cell in row))
+    return made
+
+
+class Page:
+    def __init__(self, console: Console, everything: bool = False) -> None:
+        self._console, self.everything, self.width = console, everything, console.width
+
+    def heading(self, text: str) -> None:
+        self._console.print()
+        self._console.print(Text(printable(text), "bold"))
+
+    def line(self, text: str = "", style: str = "") -> None:
+        for wrapped in Text(printable(text), style).wrap(self._console, self.width):
+            wrapped.rstrip()
+            self._console.print(wrapped)
+
+    def sketch(self, lines: list[Text], gap: bool = True) -> None:
+        if lines and gap:
+            self._console.print()
+        for line in lines:
+            self._console.print(self._encodable(line))
+
+    def _encodable(self, line: Text) -> Text:
+        if self._console.options.ascii_only:
+            line.plain = line.plain.translate(str.maketrans("│└─·", "|+-."))
+        return line
+
+    def tables(self, tables: Iterable[Table]) -> None:
+        """Side by side while they fit. One that is wider than the console runs over its edge."""
+        roomy = self._console.options.update(width=10_000)
+        shelves: list[list[tuple[int, list[Text]]]] = []
+        for each in tables:
+            if self._console.options.ascii_only:
+                each.box = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+            lines = [
+                Text.assemble(*((s.text, s.style or "") for s in line))
+                for line in self._console.render_lines(each, roomy, pad=False)
+            ]
+            width = max(line.cell_len for line in lines)
+            if not shelves or sum(used + _GUTTER for used, _ in shelves[-1]) + width > self.width:
+                shelves.append([])
+            shelves[-1].append((width, lines))
+        for shelf in shelves:
+            self._console.print()
+            for row in range(max(len(lines) for _, lines in shelf)):
+                parts = [(width, lines[row] if row < len(lines) else Text()) for width, lines in shelf]
+                line = Text().join(part + " " * (width - part.cell_len + _GUTTER) for width, part in parts)
+                line.rstrip()
+                self._console.print(line, soft_wrap=True)
+
+    def some(self, items: list[T], most: int) -> list[T]:
+        """At most so many items, evenly spread, unless everything was asked for."""
+        if self.everything or len(items) <= most:
+            return items
+        return [items[round(step * (len(items) - 1) / (most - 1))] for step in range(most)]
+
+    def note_omitted(self, shown: int, total: int, things: str) -> None:
+        if shown < total:
+            self.line(f"{shown} of {total} {things} are shown. `passdsl report RESULT --all` shows all.", "dim")

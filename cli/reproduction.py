@@ -70,16 +70,10 @@ def reproduce_paper(out: Path, quick: bool, jobs: int) -> Exit:
 
 
 def _show(rows: list[tuple[str, str, str, str, str]], note: str) -> None:
-    table = Table(
-        "Claim, and what is measured",
-        *claims.HEADERS[2:],
-        box=box.HORIZONTALS,
-        show_lines=True,
-        show_edge=False,
-        caption=note,
-    )
-    for column in table.columns:
-        column.overflow = "fold"
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, caption=note, caption_justify="left")
+    table.add_column("Claim, and what is measured")
+    for header, width in zip(claims.HEADERS[2:], (16, 16, 9), strict=True):
+        table.add_column(header, width=width, overflow="fold")
     for claim, measured, *figures, verdict in rows:
         colour = {claims.HOLDS: "green", claims.FAILS: "red"}.get(verdict, "yellow")
         table.add_row(Text.assemble(claim, (f"\n{measured}", "dim")), *figures, Text(verdict, colour))

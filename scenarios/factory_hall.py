@@ -17,5 +17,5 @@ scenario = Scenario(
     ),
     radio=Radio(frequency=GHz(28), power=dBm(43), noise=dBm(-90)),
     users=read_users("factory_hall.csv", harvester=LogisticHarvester(uW(2), steepness=1.5e6, midpoint=uW(1))),
-    study=ParetoFront(floors=uW([0.02, 0.05, 0.1, 0.15, 0.2, 2.5]), confidence=0.95),
+    study=ParetoFront(floors=uW([0.1, 0.4, 0.7, 2.5]), confidence=0.95),
 )

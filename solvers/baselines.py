@@ -13,7 +13,7 @@ from passdsl.solvers.ipopt import Ipopt
 from passdsl.solvers.search import Progress
 
 _DRAWS = 500
-_POLISHED = 4
+_POLISHED = 12
 _CLOSE_ENOUGH = 1e-5
 
 

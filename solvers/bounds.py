@@ -13,16 +13,13 @@ from attrs import frozen
 
 from passdsl.models.arrays import Floats, Indices
 from passdsl.models.harvesting import last_true
-from passdsl.models.scheme import LN2, Branch, SharedScheme
+from passdsl.models.scheme import Branch, SharedScheme
 from passdsl.models.system import System
 from passdsl.solvers.conic import Programme
 from passdsl.solvers.hull import Hull
 
 SAFETY = 1 + 1e-8
 """Covers rounding in the proofs, and designs that miss their floor by the 1e-9 allowed."""
-
-# The levels at which TDMA's slot rates are replaced by tangents.
-_CUTS = np.exp(-7 * np.linspace(0, 1, 48) ** 2)
 
 
 @frozen(eq=False)
@@ -47,7 +44,7 @@ class Bound:
     """What the relaxation's value loses per watt of floor."""
 
 
-def _needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) -> tuple[Floats, int]:
+def needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) -> tuple[Floats, int]:
     """The levels that the energy users need, or need on average over the slots, and their power."""
     peaks = hull.peak_gains[system.info :]
     if not slotted:
@@ -56,11 +53,12 @@ def _needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) ->
     return np.array([c.mean_input_for(floor_w, p) / p for c, p in zip(system.curves, peaks_w, strict=True)]), 2
 
 
-def _price(system: System, hull: Hull, floor_w: float, start: Relaxed) -> float:
+def price_of(system: System, hull: Hull, floor_w: float, start: Relaxed) -> float:
+    """The start's prices as one slope, per watt of floor."""
     if start.prices.sum() < 1e-5 or not floor_w:  # the solver's duals are never exactly zero
         return 0.0
     slotted = len(start.mixtures) > 1
-    (lower, _), (needs, power) = (_needed_levels(system, hull, floor_w * step, slotted) for step in (1 - 1e-6, 1))
+    (lower, _), (needs, power) = (needed_levels(system, hull, floor_w * step, slotted) for step in (1 - 1e-6, 1))
     return float(start.prices @ np.log(needs / lower)) / (power * 1e-6 * floor_w)
 
 
@@ -95,7 +93,7 @@ def energy_bound(system: System, hull: Hull, slots: int) -> Bound:
     users = system.info + np.arange(system.energy)
     value = guess = float(system.harvested(hull.peak_gains).min())
     for _ in range(4):  # the ratios between the needs depend on the floor, unless the harvesters are alike
-        needs, power = _needed_levels(system, hull, guess * (1 - 1e-9), slots > 1)
+        needs, power = needed_levels(system, hull, guess * (1 - 1e-9), slots > 1)
         programme = Programme()
         mixture, levels = _one_slot(hull, programme, users, power)
         scale = programme.variables(1)
@@ -105,10 +103,10 @@ def energy_bound(system: System, hull: Hull, slots: int) -> Bound:
         support = hull.support(users, np.full(len(users), power), weights)
 
         def possible(floor_w: float, weights: Floats = weights, support: float = support) -> bool:
-            return bool(weights @ _needed_levels(system, hull, floor_w, slots > 1)[0] <= support)
+            return bool(weights @ needed_levels(system, hull, floor_w, slots > 1)[0] <= support)
 
         value = guess = last_true(possible, value * 1e-12, value)
-        later = _needed_levels(system, hull, guess * (1 - 1e-9), slots > 1)[0]
+        later = needed_levels(system, hull, guess * (1 - 1e-9), slots > 1)[0]
         if np.allclose(later / later.sum(), needs / needs.sum(), rtol=1e-4):
             break
     gains = hull.peak_gains.copy()
@@ -148,12 +146,12 @@ def shared_rate_bound(system: System, hull: Hull, scheme: SharedScheme, floor_w:
             break
     starts.sort(key=lambda pair: -pair[0])
     rivals = tuple(start for rate, start in starts[:3] if rate >= 0.99 * starts[0][0])
-    return Bound(-queue[0][0] * SAFETY, rivals, _price(system, hull, floor_w, rivals[0]))
+    return Bound(-queue[0][0] * SAFETY, rivals, price_of(system, hull, floor_w, rivals[0]))
 
 
 def _branch_bound(system: System, hull: Hull, branch: Branch, floor_w: float) -> tuple[float, Relaxed]:
     info, users = system.info, np.arange(system.info + system.energy)
-    needs, power = _needed_levels(system, hull, floor_w, slotted=False)
+    needs, power = needed_levels(system, hull, floor_w, slotted=False)
     peak_snr, here = system.snr(hull.peak_gains), np.ones(len(users))
     tangent, value = branch.tangent(peak_snr), math.inf
     for _ in range(4):
@@ -184,55 +182,3 @@ def _branch_bound(system: System, hull: Hull, branch: Branch, floor_w: float) ->
     return value, Relaxed(
         [answer.values[mixture]], hull.peak_gains * here ** (2 / power), np.ones(1), slope * prices * needs
     )
-
-
-def _rate_cuts(peak_snr: float, power: int) -> tuple[Floats, Floats]:
-    """Lines a + b y that lie above log2(1 + peak_snr · y^(2 / power)) for all y from 0 to 1."""
-    levels = _CUTS**power
-    snr = peak_snr * _CUTS**2
-    slopes = 2 / power * snr / (1 + snr) / levels / LN2
-    intercepts = np.log1p(snr) / LN2 - slopes * levels
-    # With power 1 the curve is convex up to an SNR of 1. A tangent beyond that is above it if it is so at y = 0.
-    valid = (power == 2) | ((snr >= 1) & (intercepts >= 0))
-    return intercepts[valid], slopes[valid]
-
-
-def slotted_rate_bound(system: System, hull: Hull, floor_w: float) -> Bound:
-    """On TDMA's least rate, with a mixture for each slot whose mass is the slot's time."""
-    info, harvesters = system.info, system.info + np.arange(system.energy)
-    needs, _ = _needed_levels(system, hull, floor_w, slotted=True)
-    peak_snr, squares = system.snr(hull.peak_gains), np.full(system.energy, 2)
-    unit = float(1 / (LN2 / np.log1p(peak_snr)).sum())  # the rate with every user at its peak
-    powers = np.where(peak_snr > 100, hull.least_power, 2)
-    programme = Programme()
-    rate, times, own = programme.variables(1), programme.variables(info), programme.variables(info)
-    programme.zero(1, (times, np.ones(info)), constant=-1)
-    mixtures, cuts = [], []
-    for k in range(info):
-        one = slice(k, k + 1)
-        mixtures.append(hull.mixture(programme, times[one]))
-        programme.zero(1, hull.levels(mixtures[k], np.array([k]), powers[one]), (own[one], -1))
-        intercepts, slopes = (part / unit for part in _rate_cuts(peak_snr[k], powers[k]))
-        terms = (times[one], intercepts), (own[one], slopes), (rate, -np.ones(len(slopes)))
-        cuts.append((programme.nonnegative(len(slopes), *terms), intercepts, slopes))
-    total = programme.variables(len(mixtures[0]))
-    programme.zero(len(total), (total, -1), *((mixture, 1) for mixture in mixtures))
-    floor = programme.nonnegative(system.energy, hull.levels(total, harvesters, squares), constant=-needs)
-    answer = programme.minimise(rate, -1, tolerance=1e-7)
-
-    duals = np.maximum(answer.duals, 0)
-    duals /= max(sum(duals[rows].sum() for rows, _, _ in cuts), 1e-300)
-    prices, best = duals[floor], 0.0
-    for k, (rows, intercepts, slopes) in enumerate(cuts):
-        weights = np.append(duals[rows] @ slopes, prices)
-        support = hull.support(np.append(k, harvesters), np.append(powers[k], squares), weights)
-        best = max(best, duals[rows] @ intercepts + support)
-    proved = any(duals[rows].any() for rows, _, _ in cuts)
-    value = unit * (float(np.clip(best * (1 + 1e-12) - prices @ needs, 0, 1)) if proved else 1.0)
-    time = np.clip(answer.values[times], 1e-9, 1)
-    gains = hull.peak_gains.copy()
-    gains[:info] *= np.clip(answer.values[own] / time, 1e-3, 1) ** (2 / powers)
-    start = Relaxed(
-        [answer.values[mixture] for mixture in mixtures], gains, time / time.sum(), 2 * unit * prices * needs
-    )
-    return Bound(value * SAFETY, (start,), _price(system, hull, floor_w, start))

@@ -16,6 +16,7 @@ from passdsl.solvers import bounds, enumeration, merit, time_sharing
 from passdsl.solvers.bounds import Bound, Relaxed
 from passdsl.solvers.hull import Hull
 from passdsl.solvers.ipopt import WARM, Ipopt
+from passdsl.solvers.slotted_bound import slotted_rate_bound
 
 FLOOR_SLACK = 1 - 5e-10
 
@@ -111,7 +112,7 @@ class SlottedRateGoal(RateGoal):
         return Shares(time=time) if met else shares
 
     def bound(self, hull: Hull) -> Bound:
-        return bounds.slotted_rate_bound(self.system, hull, self.floor_w)
+        return slotted_rate_bound(self.system, hull, self.floor_w)
 
     def merit(self, peak_gains: Floats, start: Relaxed) -> merit.Merit:
         return merit.SlottedRateMerit(self.system, peak_gains, start, self.floor_w)

@@ -51,7 +51,7 @@ class PaperSearch:
         return np.sort(rng.uniform(rail.low_m[0], rail.high_m[-1], (count, rail.antennas)))
 
     def _fitness(self, goal: Goal, bound: Bound, gains: Floats, shares: Shares, slot: int | None = None) -> Floats:
-        """The least rate, or one TDMA slot's, less the penalty P3 relative to the floor. Gains are (users, slots, n)."""
+        """The least rate, or one TDMA slot's, less P3 over the floor, from gains (users, slots, particles)."""
         system, scheme = goal.system, goal.scheme
         energies = scheme.energies(system.harvested(gains), shares)
         if not isinstance(goal, RateGoal):

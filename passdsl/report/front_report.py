@@ -182,7 +182,9 @@ def _write_users(page: Page, scenario: Scenario, series: list[Series], columns: 
 def _write_placements(page: Page, scenario: Scenario, series: list[Series]) -> None:
     placed = [each for each in series if each.system == "pass" and each.typical]
     labels = [
-        f"{each.scheme.upper()}, {target_label(each.typical).removeprefix('floor ')}" for each in placed if each.typical
+        f"{each.label.removeprefix('PASS ')}, {target_label(each.typical).removeprefix('floor ')}"
+        for each in placed
+        if each.typical
     ]
     if placed:
         page.heading("Antennas beside the users, at the middle point (a digit counts antennas)")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from attrs import frozen
 from rich.text import Text
 
-from passdsl.report.labels import short
+from passdsl.report.labels import SYSTEMS, short
 from passdsl.report.series import Series
 from passdsl.scenario import Scenario
 
@@ -69,8 +69,13 @@ def chart(traces: list[Trace], x_title: str, y_title: str, width: int) -> list[T
         for place in {(round(row), round(column)) for row, column in places}:
             alone = cells.get(place, "·")[0] in ("·", trace.mark)
             cells[place] = (trace.mark, f"bold {trace.colour}") if alone else ("*", "bold")
-    legend = Text("  ").join(Text.assemble((t.mark, f"bold {t.colour}"), f" {t.label}") for t in traces)
-    lines = [Text.assemble((y_title, "bold"), "   ", legend, "  * several" * any(c == "*" for c, _ in cells.values()))]
+    keys = {t.mark: (SYSTEMS["single_antenna"] if t.mark == "1" else t.label, t.colour) for t in traces}
+    keys |= {"*": ("several", "")} if any(mark == "*" for mark, _ in cells.values()) else {}
+    lines = [Text.assemble((y_title, "bold"))]
+    for mark, (label, colour) in keys.items():
+        if len(lines[-1]) + len(label) + 5 > width:
+            lines.append(Text())
+        lines[-1] += Text.assemble("   ", (mark, f"bold {colour}"), f" {label}")
     for row, tick in enumerate(y_ticks):
         label = tick if row in (0, 4, 7, _HEIGHT - 1) else ""
         lines.append(Text.assemble(f"{label:>{margin}} │", *(cells.get((row, c), " ") for c in range(columns))))

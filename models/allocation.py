@@ -27,7 +27,7 @@ class Allocation(Protocol):
     """False if the model is one step of a successive convex approximation."""
 
     def aim(self, snr: Floats, harvested_w: Floats, floor_w: float, shares: Shares) -> None:
-        """Set the model up for SNRs (K, slots) and outputs (J, slots), starting from `shares`."""
+        """Set the model up for SNRs (K, slots) and outputs (J, slots). An SCA takes its tangent at `shares`."""
 
     def shares(self) -> Shares: ...
 
@@ -44,7 +44,8 @@ class FdmaAllocation:
 
     def aim(self, snr: Floats, harvested_w: Floats, floor_w: float, shares: Shares) -> None:
         assign(self.model.snr, snr[:, 0])
-        start_from(self.model, Fdma(), shares, Fdma().rates(snr, shares).min())
+        level = Shares(power=1 / snr[:, 0] / (1 / snr).sum(), bandwidth=np.ones(len(snr)) / len(snr))
+        start_from(self.model, Fdma(), level, Fdma().rates(snr, level).min())  # equal rates, whatever the SNRs
 
     def shares(self) -> Shares:
         power, bandwidth = np.exp(read(self.model.log_share)).reshape(2, -1)

@@ -11,6 +11,8 @@ from attrs import frozen
 from passdsl.models.arrays import Floats
 from passdsl.users import Harvester, LinearHarvester
 
+_SHORT_OF_ONE = 1 - 1e-14  # rounding must not let an output reach its saturation
+
 
 class Curve(Protocol):
     """An increasing curve E(P) through the origin."""
@@ -55,7 +57,7 @@ class Logistic:
     def output(self, received_w: Any, maths: Any = np) -> Any:
         half = maths.tanh(self.steepness * received_w / 2)  # 1 - e^(-z) = 2 t / (1 + t) keeps its digits at small z
         rise = 1 + maths.exp(self.steepness * (self.midpoint_w - received_w))
-        return self.ceiling_w * 2 * half / (1 + half) / rise
+        return self.ceiling_w * _SHORT_OF_ONE * 2 * half / (1 + half) / rise
 
     def input_for(self, floor_w: float) -> float:
         share = floor_w / self.ceiling_w

@@ -19,7 +19,7 @@ from passdsl.solvers.conic import Programme
 from passdsl.solvers.hull import Hull
 
 SAFETY = 1 + 1e-8
-"""Covers rounding in the proofs, and designs that miss their floor by the 1e-9 allowed."""
+"""Covers rounding in the proofs."""
 
 
 @frozen(eq=False)
@@ -46,7 +46,7 @@ class Bound:
 
 def needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) -> tuple[Floats, int]:
     """The levels that the energy users need, or need on average over the slots, and their power."""
-    peaks = hull.peak_gains[system.info :]
+    peaks, floor_w = hull.peak_gains[system.info :], floor_w * (1 - 1e-9)  # a design may miss its floor by this
     if not slotted:
         return (system.gains_for(floor_w) / peaks) ** (hull.least_power / 2), hull.least_power
     peaks_w = peaks * system.watts_per_gain
@@ -93,7 +93,7 @@ def energy_bound(system: System, hull: Hull, slots: int) -> Bound:
     users = system.info + np.arange(system.energy)
     value = guess = float(system.harvested(hull.peak_gains).min())
     for _ in range(4):  # the ratios between the needs depend on the floor, unless the harvesters are alike
-        needs, power = needed_levels(system, hull, guess * (1 - 1e-9), slots > 1)
+        needs, power = needed_levels(system, hull, guess, slots > 1)
         programme = Programme()
         mixture, levels = _one_slot(hull, programme, users, power)
         scale = programme.variables(1)
@@ -106,7 +106,7 @@ def energy_bound(system: System, hull: Hull, slots: int) -> Bound:
             return bool(weights @ needed_levels(system, hull, floor_w, slots > 1)[0] <= support)
 
         value = guess = last_true(possible, value * 1e-12, value)
-        later = needed_levels(system, hull, guess * (1 - 1e-9), slots > 1)[0]
+        later = needed_levels(system, hull, guess, slots > 1)[0]
         if np.allclose(later / later.sum(), needs / needs.sum(), rtol=1e-4):
             break
     gains = hull.peak_gains.copy()

@@ -68,7 +68,8 @@ class Front:
         """No design meets a larger floor."""
         if not self.system.energy:
             return math.inf
-        return self.energy_bound.value if self.reached is None or self.reached.bound is None else self.reached.bound
+        bound = self.energy_bound.value if self.reached is None or self.reached.bound is None else self.reached.bound
+        return min(bound, *(math.nextafter(curve.ceiling_w, 0) for curve in self.system.curves))
 
     def attempt(self, goal: Goal, bound: Bound, known: Iterable[Floats]) -> Attempt:
         """Search, starting from those of the known settings that fit this scheme."""
@@ -145,7 +146,8 @@ class Front:
 
     def reconcile(self) -> None:
         """Pass designs and bounds between the floors, so that neither rate nor bound rises with the floor."""
-        tried = [(floor_w, self.attempts[floor_w]) for floor_w in self.floors if not self.attempts[floor_w].failure]
+        tried = [(floor_w, self.attempts[floor_w]) for floor_w in self.floors if floor_w <= self.ceiling_w]
+        tried = [(floor_w, attempt) for floor_w, attempt in tried if not attempt.failure]
         ceiling = math.inf
         for floor_w, attempt in tried:
             if attempt.bound is not None:

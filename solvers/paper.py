@@ -94,7 +94,7 @@ class PaperSearch:
             return goal.settle(settings)
         gains = system.channel.gains(settings)
         snr, harvested = system.snr(gains), system.harvested(gains)
-        floor_w = goal.floor_w if goal.slots > 1 else 0.0  # only time shares change the energy
+        floor_w = goal.floor_w if goal.slots > 1 and system.energy else 0.0  # only time shares change the energy
         if floor_w and (harvested @ richest(harvested)[0]).min() < floor_w * (1 + 10 * FLOOR_MARGIN):
             return goal.settle(settings)  # the programme has no interior, so it is the swarm's turn again
         shares, _ = allocate(self.ipopt, scheme, snr, harvested, floor_w, shares, self.method.threshold)

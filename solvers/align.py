@@ -45,7 +45,7 @@ class _Table:
 
     def __init__(self, guide: GuideChannel, scales: Floats, rail: Rail, near: Floats, rng: np.random.Generator) -> None:
         self.step = math.tau / (guide.wavenumber * (guide.n_eff + 1) * _STEPS_PER_TURN)
-        blocks = max(_BLOCKS, rail.antennas)
+        blocks = max(_BLOCKS, rail.antennas // (1 if rail.discrete else 4))
         if rail.discrete:
             self.block = math.ceil(len(rail.low_m) / (4 * blocks))
             self.x = np.pad(rail.low_m, (0, -len(rail.low_m) % self.block), mode="edge")
@@ -125,8 +125,16 @@ class _Slot:
             x, terms = moved, terms * _turn(slopes * (moved - x).astype(np.float32))
         return np.concatenate([x, here], 1), np.concatenate([terms, own], 2)
 
-    def too_close(self, x: Floats, antennas: int | slice) -> Flags:
-        return np.abs(x - self.x.T[antennas, :, None]) < self.rail.spacing_m - 1e-10
+    def too_close(self, x: Floats, n: int) -> Flags:
+        return np.abs(x - self.x[:, n, None]) < self.rail.spacing_m - 1e-10
+
+    def crowding(self, x: Floats) -> Indices:
+        """How many antennas are too close to each candidate. The restarts are laid end to end, for one search."""
+        gap = self.rail.spacing_m - 1e-10
+        shift = self.rows[:, None] * (self.rail.high_m[-1] - self.rail.low_m[0] + 4 * gap)
+        taken, at = (np.sort(self.x) + shift).ravel(), x + shift
+        count: Indices = taken.searchsorted(at + gap) - taken.searchsorted(at - gap, side="right")
+        return count
 
 
 class Alignment:
@@ -175,7 +183,7 @@ class Alignment:
         probes = score((sizes[..., None] - drop[..., None] * np.eye(users, users + 1, dtype=np.float32)[:, None]) ** 2)
         worth = np.maximum(probes[:, -1] - probes[:, :-1].T, 0) / drop
         x, terms = slot.candidates(group, table, (worth / (worth.sum(0) + 1e-20) + 1e-3) * fields / (sizes + 1e-20))
-        crowding = slot.too_close(x, slice(None)).sum(0)
+        crowding = slot.crowding(x)
         for n in group:
             crowding -= slot.too_close(x, n)
             rest, weight = slot.without(n, x)

@@ -130,7 +130,7 @@ def shared_rate_bound(system: System, hull: Hull, scheme: SharedScheme, floor_w:
     for branch in root.split() or [root]:
         enqueue(branch, float(scheme.best_rate(peak_snr)))
     starts: list[tuple[float, Relaxed]] = []
-    solves_left = system.info + 12
+    solves_left = min(system.info + 12, 1300 // len(hull.peak_gains))  # with many users, the bound is left looser
     while solves_left:
         value, _, branch, relaxed = queue[0]
         if relaxed is None:

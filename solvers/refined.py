@@ -21,7 +21,7 @@ from passdsl.solvers.search import Progress
 STAGES = ("gather", "align", "polish")
 
 _SWEEPS = 4
-_EASY_ROUNDS = 4  # later ones have three times the restarts
+_EASY_ROUNDS = 4  # later ones have three times the restarts, unless the antennas are many
 # The stiffness of the penalty on a shortfall of energy: in a round's first sweep, when prices move, and in judging.
 _SOFT, _REPRICING, _FIRM, _FIRMEST = 10.0, 20.0, 300.0, 2e4
 
@@ -103,7 +103,9 @@ class _Rounds:
     def _aligned(self, number: int) -> tuple[Floats, Floats, Floats]:
         """Each restart's placement, its total under the first merit, and its prices."""
         start, rng = number % len(self._merits), self._rng
-        restarts = self._search.method.restarts * (1 if number < _EASY_ROUNDS else 3)
+        restarts = self._search.method.restarts * (
+            3 if number >= _EASY_ROUNDS and self._merits[0].system.antennas <= 32 else 1
+        )
         merit, seeds = self._merits[start], self._gathered(start, number)
         placements = seeds[np.arange(restarts) % len(seeds)]
         loose, prices = np.ones(placements.shape, bool), merit.prices[:, None].repeat(restarts, 1)

@@ -15,8 +15,8 @@ from passdsl.solvers.hull import Hull
 
 # The levels at which a slot's rate is replaced by tangents.
 _CUTS = np.exp(-7 * np.linspace(0, 1, 48) ** 2)
-# Branching ends when it can gain less than this fraction, or after about this many programmes per slot and user.
-_WORTH_BRANCHING, _EFFORT = 1e-3, 200
+_WORTH_BRANCHING = 1e-3  # of the rate
+_EFFORT = 100  # the most branchings, times the number of slots and of energy users
 
 
 def _rate_cuts(peak_snr: float, power: int) -> tuple[Floats, Floats]:
@@ -64,36 +64,40 @@ class _Relaxation:
 
     def solve(self, low: Floats, high: Floats) -> _Box:
         hull, slots, harvesters, count = self._hull, self._slots, self._harvesters, len(self._harvesters)
-        programme = Programme()
+        programme, squared, none = Programme(), np.full(count, 2), np.empty(0, np.intp)
         rate, times = programme.variables(1), programme.variables(slots)
         programme.zero(1, (times, np.ones(slots)), constant=-1)
-        mixtures, own, harvests, amplitudes, rows = [], [], [], [], []
+        mixtures, own, cuts = [hull.mixture(programme, times[k : k + 1]) for k in range(slots)], [], []
         for k, (intercepts, slopes) in enumerate(self._cuts):
-            time, boxed = times[k : k + 1], np.flatnonzero(high[k] - low[k] < 1)
-            mixtures.append(hull.mixture(programme, time))
             own.append(self._levels(programme, mixtures[k], np.array([k]), self._powers[k]))
-            cuts = programme.nonnegative(
-                len(slopes), (time, intercepts), (own[k], slopes), (rate, -np.ones(len(slopes)))
+            terms = (times[k : k + 1], intercepts), (own[k], slopes), (rate, -np.ones(len(slopes)))
+            cuts.append(programme.nonnegative(len(slopes), *terms))
+        # A slot without a box harvests linearly in its mixture, so all such slots share one set of rows.
+        boxes = {k: np.flatnonzero(high[k] - low[k] < 1) for k in range(slots) if (high[k] - low[k] < 1).any()}
+        pooled = programme.variables(len(mixtures[0]))
+        programme.zero(len(pooled), (pooled, -1), *((m, 1) for k, m in enumerate(mixtures) if k not in boxes))
+        harvests, rows = {k: programme.variables(count) for k in boxes}, {}
+        for k, boxed in boxes.items():
+            amplitudes = self._levels(programme, mixtures[k], harvesters[boxed], 1)
+            chord = (amplitudes, np.diag((low[k] + high[k])[boxed])), (times[k : k + 1], -(low[k] * high[k])[boxed])
+            rows[k] = (
+                programme.nonnegative(count, hull.levels(mixtures[k], harvesters, squared), (harvests[k], -1))[boxed],
+                programme.nonnegative(len(boxed), *chord, (harvests[k][boxed], -1)),
             )
-            harvests.append(programme.variables(count))
-            squares = programme.nonnegative(
-                count, hull.levels(mixtures[k], harvesters, np.full(count, 2)), (harvests[k], -1)
-            )
-            amplitudes.append(self._levels(programme, mixtures[k], harvesters, hull.least_power))
-            chord = (amplitudes[k], np.diag(low[k] + high[k])[boxed]), (time, -(low[k] * high[k])[boxed])
-            rows.append((cuts, squares, boxed, programme.nonnegative(len(boxed), *chord, (harvests[k][boxed], -1))))
-        floor = programme.nonnegative(count, *((harvest, 1) for harvest in harvests), constant=-self._needs)
+        supplies = hull.levels(pooled, harvesters, squared), *((harvest, 1) for harvest in harvests.values())
+        floor = programme.nonnegative(count, *supplies, constant=-self._needs)
         answer = programme.minimise(rate, -1, tolerance=1e-7)
 
         duals = np.maximum(answer.duals, 1e-100)
-        duals /= sum(duals[cuts].sum() for cuts, *_ in rows)
+        duals /= sum(duals[part].sum() for part in cuts)
         prices, best = duals[floor], -np.inf
-        for k, (cuts, squares, boxed, chords) in enumerate(rows):
-            on_chord = prices[boxed] * duals[chords] / (duals[chords] + duals[squares][boxed])
+        for k in range(slots):
+            boxed, (squares, chords) = boxes.get(k, none), rows.get(k, (none, none))
+            on_chord = prices[boxed] * duals[chords] / (duals[chords] + duals[squares])
             on_square = prices - np.bincount(boxed, on_chord, count)
             users = np.concatenate([[k], harvesters, harvesters[boxed]])
             powers = np.repeat([self._powers[k], 2, 1], [1, count, len(boxed)])
-            intercept, slope = self._cuts[k] @ duals[cuts]
+            intercept, slope = self._cuts[k] @ duals[cuts[k]]
             weights = np.concatenate([[slope], np.maximum(on_square, 0), on_chord * (low[k] + high[k])[boxed]])
             support = hull.support(users, powers, weights) * (1 + 1e-12)
             best = max(best, intercept + support - on_chord @ (low[k] * high[k])[boxed])
@@ -104,8 +108,13 @@ class _Relaxation:
         start = Relaxed(
             [answer.values[m] for m in mixtures], gains, time / time.sum(), 2 * self._unit * prices * self._needs
         )
-        sizes = np.clip(answer.values[np.array(amplitudes)] / time[:, None], 0, 1)
-        excess = prices * (answer.values[np.array(harvests)] - time[:, None] * sizes ** (2 / hull.least_power))
+        measures = np.array(start.mixtures) / time[:, None]
+        sizes, claimed = (
+            measures @ np.transpose(hull.levels(pooled, harvesters, np.full(count, power))[1]) for power in (1, 2)
+        )
+        for k, harvest in harvests.items():
+            claimed[k] = answer.values[harvest] / time[k]
+        excess = prices * time[:, None] * (claimed - sizes ** (2 / hull.least_power))
         return _Box(low, high, self._unit * float(np.clip(best - prices @ self._needs, 0, 1)), start, sizes, excess)
 
 
@@ -114,7 +123,7 @@ def slotted_rate_bound(system: System, hull: Hull, floor_w: float) -> Bound:
     relaxation, shape, tick = _Relaxation(system, hull, floor_w), (system.info, system.energy), itertools.count()
     root = relaxation.solve(np.zeros(shape), np.ones(shape))
     queue = [(-root.value, next(tick), root)]
-    for _ in range(_EFFORT // (2 * root.excess.size) if root.excess.size and hull.least_power == 1 else 0):
+    for _ in range(_EFFORT // root.excess.size if root.excess.size and hull.least_power == 1 else 0):
         value, _, box = queue[0]
         if not value or box.excess.sum() < _WORTH_BRANCHING:
             break

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import attrs
+
 from passdsl import limits, room
 from passdsl.declaration import problem_at, run_checks
 from passdsl.errors import Problem
@@ -52,7 +54,8 @@ def _on_hardware(check: Any, scenario: Scenario, swept: dict[str, Any]) -> Itera
     guide, radio = with_values(scenario.waveguide, scenario.radio, swept)
     for declaration, field, message in check(scenario, guide, radio):
         if declaration is guide:
-            declaration = scenario.sweep if field in swept else scenario.waveguide
+            unwritten = scenario.waveguide is attrs.fields(type(scenario)).waveguide.default
+            declaration = (scenario.sweep or scenario) if field in swept or unwritten else scenario.waveguide
         yield problem_at(declaration, field, message)
 
 

@@ -137,6 +137,8 @@ class _Table:
             kind = _KINDS.get(re.sub(r"[\s_]*user$", "", self._cell(cells, "kind").lower()))
             if any(cells[width:]):
                 faults.append("it has more cells than the header. Quote any cell that holds the separator.")
+            elif any("\n" in cell and self._delimiter in cell for cell in cells):
+                faults.append("a quote seems to swallow the rows below. Close it, or keep the cell on one line.")
             elif kind is None:
                 faults.append(f"kind is {self._cell(cells, 'kind')[:40]!r}. Give info (or IU) or energy (or EU).")
             for name in ("x", "y", "z", "noise"):

@@ -19,7 +19,6 @@ class Answer:
 
     values: Floats
     duals: Floats
-    converged: bool
 
 
 class _Columns:
@@ -98,7 +97,7 @@ class Programme:
         if interrupts:
             raise interrupts[0]
         values, duals = (np.nan_to_num(np.array(part), posinf=0, neginf=0) for part in (solution.x, solution.z))
-        return Answer(values, duals, str(solution.status) in ("Solved", "AlmostSolved"))
+        return Answer(values, duals)
 
 
 def _watcher(interrupts: list[BaseException]) -> Any:

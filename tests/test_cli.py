@@ -1,0 +1,141 @@
+import json
+import shutil
+import subprocess
+import sys
+import sysconfig
+
+import pytest
+
+import passdsl
+from passdsl import Result
+from tests.support import HEAD, ROOT, SMALL, environment, run
+
+
+def test_a_new_scenario_goes_through_every_command(tmp_path):
+    def works(*arguments):
+        done = run(*arguments, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+        assert "\x1b" not in done.stdout
+        return done.stdout
+
+    works("new", "my case.py")
+    assert "Wavelength 10.71 mm" in works("check", "my case.py")
+    assert "fdma: FDMA bandwidth and power" in works("compile", "my case.py")
+    works("compile", "my case.py", "--out", "nl")
+    assert (tmp_path / "nl" / "noma_polish.nl").read_text().startswith("g3")
+    assert works("solve", "my case.py", "--out", "out", "--json", "r.json") == works("report", "out")
+    assert (tmp_path / "r.json").read_bytes() == (tmp_path / "out" / "result.json").read_bytes()
+    assert (tmp_path / "out" / "figures" / "power_map.pdf").exists()
+    assert "Verified 24 points" in works("verify", "r.json")
+    assert "regions.svg" in works("plot", "r.json", "--format", "svg")
+    works("export", "r.json")
+    works("export", "r.json")
+    assert works("export", "r.json", "--csv", "-").count("\n") == 25
+    assert {"r.csv", "r-users.csv", "r-antennas.csv", "r.mat"} <= {path.name for path in tmp_path.iterdir()}
+    assert works("--version") == f"passdsl {passdsl.__version__}\n"
+
+
+def test_json_is_alone_on_standard_output_and_flags_override_the_scenario(write):
+    source = (
+        HEAD + "print('hello')\nscenario = Scenario(users=[InfoUser(0, 2), EnergyUser(3, 1)], study=WeightedSum([0.5]))"
+    )
+    done = run("solve", write(source), "--json", "-", "--method", "paper", "--seed", 7)
+    data = json.loads(done.stdout)
+    assert (data["seed"], data["points"][0]["method"]) == (7, "paper")
+    assert "hello" in done.stderr
+
+
+def test_a_legacy_terminal_gets_the_whole_report(write):
+    done = run("solve", write(SMALL.replace("Scenario(", "Scenario(name='[red]λ/2', ")), PYTHONIOENCODING="cp1252")
+    assert done.returncode == 0
+    assert done.stdout.startswith("[red]\\u03bb/2\n")
+    assert "\\u25" not in done.stdout
+
+
+def test_bad_input_exits_2_with_a_traceback_only_on_request(write):
+    path = write(HEAD + "scenario = Scenario(radio=Radio(power=40),\n users=[InfoUser(1, 'a')])")
+    done = run("solve", path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert [line.split(": ")[0] for line in done.stderr.splitlines()] == [f"{path}:3", f"{path}:4"]
+    assert "Traceback" in run("check", path, "--debug").stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "missing.py"], "no such file"),
+        (["new", "case.py"], "already exists"),
+        (["solve", "case.py", "--json", "case.py"], "This is the input"),
+        (["solve", "case.py", "--out", "case.py/out"], "cannot be written"),
+        (["solve", "case.py", "--ipopt", "no-such-ipopt"], "not an executable"),
+        (["solve", "case.py", "--jobs", "0"], "jobs is 0"),
+        (["reproduce", "--out", "case.py"], "cannot be written"),
+        (["report", "case.py"], "not a result"),
+    ],
+)
+def test_a_refusal_comes_before_any_solving_and_loses_nothing(write, arguments, words):
+    path = write(SMALL)
+    done = run(*arguments, cwd=path.parent)
+    assert done.returncode == 2
+    assert words in done.stderr
+    assert "points" not in done.stderr
+    assert path.read_text() == SMALL
+
+
+def test_export_leaves_a_table_of_users_alone(fronts, write, tmp_path):
+    fronts.save(tmp_path / "hall.json")
+    table = write("kind,x,y\n", "hall.csv")
+    assert run("export", tmp_path / "hall.json").returncode == 2
+    assert table.read_text() == "kind,x,y\n"
+
+
+def test_exit_codes_for_a_mismatch_and_for_nothing_solved(fronts, write):
+    tampered = write(fronts.to_json().replace('"min_rate_bps_hz": 9.', '"min_rate_bps_hz": 8.', 1), "r.json")
+    assert run("verify", tampered).returncode == 1
+    done = run("solve", write(SMALL.replace("points=3", "floors=[W(1)]")))
+    assert done.returncode == 3
+    assert "EU1 can harvest at most" in done.stdout
+
+
+TINY_PAPER = SMALL.replace("InfoUser(-4, 5)", "InfoUser(-4, 5), InfoUser(4, 5)").replace(
+    "points=3)", "floors=[nW(20)]), method=Paper(particles=30, steps=20, rounds=1)"
+)
+
+
+def test_an_external_ipopt_gives_the_rates_of_the_built_in_one(write, tmp_path):
+    path, executable = write(TINY_PAPER), shutil.which("pounce", path=sysconfig.get_path("scripts"))
+    rates = []
+    for option in ([], ["--ipopt", executable]):
+        assert run("solve", path, "--json", tmp_path / "r.json", *option).returncode == 0
+        rates.append([point.min_rate_bps_hz for point in Result.load(tmp_path / "r.json").points])
+    assert rates[1] == pytest.approx(rates[0], rel=1e-5)
+    assert run("solve", write(SMALL), "--ipopt", executable).returncode == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell script")
+@pytest.mark.parametrize("source", [TINY_PAPER, SMALL], ids=["paper", "refined"])
+def test_a_broken_ipopt_exits_4(write, source):
+    broken = write("#!/bin/sh\nexit 1\n", "ipopt")
+    broken.chmod(0o755)
+    done = run("solve", write(source), "--ipopt", broken)
+    assert done.returncode == 4
+    assert "failed" in done.stdout
+    assert "infeasible" not in done.stdout
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["check", ROOT / "scenarios" / "factory_hall.py"]])
+def test_help_and_check_import_nothing_heavy(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "passdsl.cli", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment(), check=True)
+    imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"pyomo", "casadi", "matplotlib"}
+
+
+def test_imports_run_one_way():
+    layers = ["passdsl", "models", "solvers", "cli"]
+    for depth, folder in enumerate(layers):
+        for path in (ROOT / folder).rglob("*.py"):
+            lines = [line.split() for line in path.read_text(encoding="utf-8").splitlines()]
+            imports = " ".join(" ".join(words) for words in lines if words[:1] in (["from"], ["import"]))
+            assert not [above for above in layers[depth + 1 :] if f"passdsl.{above}" in imports], path

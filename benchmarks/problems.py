@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from passdsl import FDMA, NOMA, TDMA, EnergyUser, InfoUser, LinearHarvester, ParetoFront, Radio, Scenario, Waveguide
+from passdsl.models.schemes import SCHEMES
 from passdsl.models.system import System
 from passdsl.solvers.bounds import energy_bound
 from passdsl.solvers.hull import GuideHull
@@ -40,16 +41,21 @@ def _scenario(case: dict[str, Any], point: dict[str, Any]) -> Scenario:
     )
 
 
+def energy_bound_w(scenario: Scenario) -> float:
+    """On the largest floor under the first scheme."""
+    system = System.of(scenario)
+    return energy_bound(system, GuideHull(system), SCHEMES[scenario.schemes[0]].slots(system.info)).value
+
+
 def drawn_points(drops: int, seed: int) -> list[Scenario]:
-    """Random hardware and users, under each scheme at 10%, 60% and 90% of the bound on energy."""
+    """Random hardware and users, under each scheme at 10%, 60% and 90% of FDMA's bound on energy."""
     rng, scenarios = np.random.default_rng(seed), []
     for drop in range(drops):
         guide = Waveguide(height=rng.uniform(2, 6), antennas=rng.choice([4, 6, 8, 12, 16]))
         radio = Radio(GHz(rng.uniform(10, 60)), dBm(rng.uniform(20, 45)))
         kinds = [InfoUser] * rng.integers(2, 5) + [EnergyUser] * rng.integers(1, 5)
         users = [kind(*rng.uniform(-10, 10, 2)) for kind in kinds]
-        system = System.of(Scenario(waveguide=guide, radio=radio, users=users))
-        top_w = energy_bound(system, GuideHull(system), 1).value
+        top_w = energy_bound_w(Scenario(waveguide=guide, radio=radio, users=users))
         scenarios += [
             Scenario(
                 name=f"drop {drop}",

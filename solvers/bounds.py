@@ -55,7 +55,7 @@ def needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) -> 
 
 def price_of(system: System, hull: Hull, floor_w: float, start: Relaxed) -> float:
     """The start's prices as one slope, per watt of floor."""
-    if start.prices.sum() < 1e-5 or not floor_w:  # the solver's duals are never exactly zero
+    if start.prices.sum() < 1e-4 or not floor_w:  # the solver's duals are never exactly zero
         return 0.0
     slotted = len(start.mixtures) > 1
     (lower, _), (needs, power) = (needed_levels(system, hull, floor_w * step, slotted) for step in (1 - 1e-6, 1))

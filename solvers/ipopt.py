@@ -16,7 +16,9 @@ Stage = TypeVar("Stage")
 # The models are scaled to order one. By default Ipopt would relax the spacing by 1e-8 m.
 _OPTIONS = {"tol": 1e-10, "constr_viol_tol": 1e-10, "bound_relax_factor": 0.0, "max_iter": 500, "acceptable_tol": 1e-8}
 # From a start that is nearly optimal, a large barrier would throw the antennas out of phase.
-WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "tol": 1e-8, "max_iter": 60}
+WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "tol": 1e-8, "max_iter": 30}
+# On such small matrices, MUMPS would spend most of its time preparing.
+WARM |= {"mumps_permuting_scaling": 0, "mumps_scaling": 0, "mumps_pivot_order": 0, "min_refinement_steps": 0}
 
 
 @functools.lru_cache(maxsize=32)

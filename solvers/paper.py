@@ -1,7 +1,9 @@
 """The paper's alternating optimisation: a swarm places the antennas, then Ipopt divides the resources."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import itemgetter
 
 import numpy as np
 from attrs import frozen
@@ -12,7 +14,7 @@ from passdsl.models.arrays import Floats
 from passdsl.models.scheme import Design, Shares
 from passdsl.solvers.allocate import allocate
 from passdsl.solvers.bounds import Bound
-from passdsl.solvers.goals import Goal, RateGoal, WeightedGoal
+from passdsl.solvers.goals import EnergyGoal, Goal, RateGoal, WeightedGoal
 from passdsl.solvers.ipopt import Ipopt
 from passdsl.solvers.search import Progress
 from passdsl.solvers.swarm import Swarm
@@ -32,9 +34,13 @@ class PaperSearch:
         progress, system = Progress(goal), goal.system
         settings = system.rail.legal(self._anywhere(goal, goal.slots, rng))
         shares, last = goal.scheme.even_shares(system.info), -math.inf
+        if isinstance(goal, EnergyGoal) and goal.slots > 1:
+            settings = self._one_user_each(goal, settings, rng)
         for _ in range(self.method.rounds):
             for slot in range(goal.slots):
-                settings = self._placed(goal, bound, settings, slot, shares, rng)
+                settings = self._placed(
+                    goal, settings, slot, partial(self._fitness, goal, bound, shares=shares, slot=slot), rng
+                )
             design = self._allocated(goal, settings, shares)
             progress.offer(design)
             progress.end_round()
@@ -62,18 +68,26 @@ class PaperSearch:
             fitness = fitness - self.method.penalty * np.maximum(1 - energies / goal.floor_w, 0).sum(0)
         return fitness
 
+    def _one_user_each(self, goal: Goal, settings: Floats, rng: np.random.Generator) -> Floats:
+        """A start for TDMA's largest floor. Slot by slot, the swarm would never find that slots can specialise."""
+        system = goal.system
+        for slot in range(goal.slots):
+            own = itemgetter((system.info + slot % system.energy, slot))
+            settings = self._placed(goal, settings, slot, own, rng)
+        return settings
+
     def _placed(
-        self, goal: Goal, bound: Bound, settings: Floats, slot: int, shares: Shares, rng: np.random.Generator
+        self, goal: Goal, settings: Floats, slot: int, objective: Callable[[Floats], Floats], rng: np.random.Generator
     ) -> Floats:
         """The paper's PSO on one slot's placement, which is kept if the swarm finds nothing better."""
         method, channel, rail = self.method, goal.system.channel, goal.system.rail
         gains = channel.gains(settings)[..., None].repeat(method.particles, -1)
-        present = self._fitness(goal, bound, gains, shares, slot)[0]
+        present = objective(gains)[0]
 
         def fitness(points: Floats) -> Floats:
             x = np.sort(points)
             gains[:, slot] = channel.gains(np.clip(x, rail.low_m[0], rail.high_m[-1]))
-            return self._fitness(goal, bound, gains, shares, slot) - method.penalty * rail.breaches(x)  # P1 and P2
+            return objective(gains) - method.penalty * rail.breaches(x)  # P1 and P2
 
         points = self._anywhere(goal, method.particles, rng)
         swarm = Swarm(fitness, points, rng.uniform(-1, 1, points.shape))

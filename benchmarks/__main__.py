@@ -1,0 +1,28 @@
+"""Print the tables of docs/benchmarks.md: all of them, or those named on the command line."""
+
+import os
+import sys
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from benchmarks import quality, speed
+
+TABLES = {
+    "methods": quality.methods,
+    "stages": quality.stages,
+    "drawn": quality.drawn,
+    "hardware": quality.hardware,
+    "shipped": speed.shipped,
+    "scaling": speed.scaling,
+    "drops": speed.drops,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - TABLES.keys():
+        sys.exit(f"There is no benchmark {min(unknown)!r}. Choose from: {', '.join(TABLES)}.")
+    for name in sys.argv[1:] or TABLES:
+        print(f"\n## {name}\n")
+        for number, row in enumerate(TABLES[name]()):
+            if number == 0:
+                print(f"| {' | '.join(row)} |\n|{' --- |' * len(row)}")
+            print(f"| {' | '.join(row.values())} |", flush=True)

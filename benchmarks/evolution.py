@@ -1,0 +1,52 @@
+"""SciPy's differential evolution on the same problem, with exact allocations and a repair of illegal placements."""
+
+import math
+import time
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from passdsl import Scenario
+from passdsl.cases import targets
+from passdsl.models.arrays import Floats
+from passdsl.models.scheme import SharedScheme
+from passdsl.models.schemes import SCHEMES
+from passdsl.models.system import System
+from passdsl.models.tdma import slot_rates
+from passdsl.solvers.goals import rate_goal
+
+
+def evolved_rate(scenario: Scenario, seconds: float) -> float:
+    """The best rate at the scenario's one floor; minus infinity if it is not met. It restarts while time is left."""
+    system, scheme, floor_w = System.of(scenario), SCHEMES[scenario.schemes[0]], targets(scenario)[0] or 0.0
+    goal, rail, deadline = rate_goal(system, scheme, floor_w), system.rail, time.perf_counter() + seconds
+    shape = goal.slots, system.antennas
+
+    def cost(points: Floats) -> Floats:
+        gains = np.swapaxes(system.channel.gains(rail.legal(points.T.reshape(-1, *shape))), 1, 2)
+        snr, harvested = system.snr(gains), system.harvested(gains)
+        if isinstance(scheme, SharedScheme):
+            rate, energies = scheme.best_rate(snr[:, 0]), harvested[:, 0]
+        else:  # the times that level the rates; the winner gets its linear programme below
+            slowness = 1 / slot_rates(snr)
+            rate = 1 / slowness.sum(0)
+            energies = (harvested * slowness).sum(1) * rate
+        return 100 * np.maximum(1 - energies / floor_w, 0).sum(0) - rate
+
+    best, rng = -math.inf, np.random.default_rng(scenario.seed)
+    while time.perf_counter() < deadline:
+        found = differential_evolution(
+            cost,
+            [(rail.low_m[0], rail.high_m[-1])] * math.prod(shape),
+            maxiter=10**9,
+            tol=1e-6,
+            seed=rng,
+            polish=False,
+            vectorized=True,
+            updating="deferred",
+            callback=lambda intermediate_result: time.perf_counter() > deadline,
+        )
+        best = max(
+            best, *(goal.value(goal.settle(rail.legal(x.reshape(shape)))) for x in (found.x, *found.population[:5]))
+        )
+    return best

@@ -16,6 +16,7 @@ from passdsl import Result
 Rows = Iterator[dict[str, str]]
 
 _SHIPPED = (Path(__file__).parent.parent / "scenarios" / "two_iu_two_eu.py").read_text()
+_FLOORS = "ParetoFront(floors=nW(range(0, 320, 16)))"
 _CHANGED = """
 import attrs, numpy
 from passdsl import *
@@ -76,6 +77,9 @@ def scaling() -> Rows:
         "20 + 20 users": "users=crowd",
         "200 m of guide": "waveguide=Waveguide(length=200)",
         "200 points per scheme": "study=ParetoFront(points=200)",
+        "Loss of 0.08 dB/m": "waveguide=Waveguide(loss_db_per_m=0.08)",
+        "20 given floors": f"study={_FLOORS}",
+        "20 given floors, with that loss": f"study={_FLOORS}, waveguide=Waveguide(loss_db_per_m=0.08)",
         "200 sites, 32 antennas, one floor": (
             "waveguide=Waveguide(antennas=32, sites=numpy.linspace(-10, 10, 200)), study=ParetoFront(floors=[uW(1)])"
         ),

@@ -4,6 +4,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
+from passdsl.errors import InputError
 from passdsl.models.arrays import Floats
 from passdsl.models.system import System
 from passdsl.scenario import Scenario
@@ -14,6 +15,8 @@ _TERMS_AT_ONCE = 500_000
 def received_power(scenario: Scenario, positions_m: ArrayLike, places_xyz_m: ArrayLike) -> Floats:
     """The RF power in watts at places of shape (..., 3), from one row of positions on the scenario's guide."""
     places, row = np.asarray(places_xyz_m, dtype=float), np.sort(np.asarray(positions_m, dtype=float))
+    if row.shape != (antennas := scenario.waveguide.antennas,) or places.shape[-1:] != (3,):
+        raise InputError(f"Give one row of {antennas} positions, and places as (x, y, z).")
     flat = places.reshape(-1, 3)
     systems = (
         System.of(scenario, "pass", part) for part in np.array_split(flat, len(flat) * len(row) // _TERMS_AT_ONCE + 1)

@@ -159,7 +159,7 @@ class Polish:
 
 def too_large(system: System, slots: int) -> bool:
     """Translating a model for Ipopt takes about a second for 2500 pairs of an antenna and a user that hears it."""
-    return system.antennas * (system.info + slots * system.energy) > 2500
+    return system.pairs(slots) > 2500
 
 
 def shape_of(system: System, design: Design, info: int) -> Shape:

@@ -69,6 +69,10 @@ class System:
         assert isinstance(self.channel, GuideChannel)
         return self.channel
 
+    def pairs(self, slots: int) -> int:
+        """Of an antenna and a user that hears it, over all slots: the size of a placement problem."""
+        return self.antennas * (self.info + slots * self.energy)
+
     def guide_to(self, users: Indices) -> GuideChannel:
         """The channel to some of the users."""
         return evolve(self.guide, along_m=self.guide.along_m[users], across_m=self.guide.across_m[users])

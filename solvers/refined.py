@@ -21,9 +21,11 @@ from passdsl.solvers.search import Progress
 STAGES = ("gather", "align", "polish")
 
 _SWEEPS = 4
-_EASY_ROUNDS = 4  # later ones have three times the restarts, unless the antennas are many
-# The stiffness of the penalty on a shortfall of energy: in a round's first sweep, when prices move, and in judging.
-_SOFT, _REPRICING, _FIRM, _FIRMEST = 10.0, 20.0, 300.0, 2e4
+_EASY_ROUNDS = 4  # later ones have three times the restarts, if the problem is small
+_SMALL = 128  # pairs of an antenna and a user that hears it
+_PATIENCE = 12  # the most rounds in a row without a gain; a large problem gets fewer
+# The stiffness of the penalty on a shortfall of energy: at first, and at most.
+_FIRM, _FIRMEST = 300.0, 2e4
 
 
 @frozen(eq=False)
@@ -61,6 +63,7 @@ class _Rounds:
         self._seeds: dict[int, Floats] = {}
         self._elite, self._elite_prices = known, self._merits[0].prices
         self._stiffness, self._has_neighbours = _FIRM, bool(known)
+        self._size = progress.goal.system.pairs(progress.goal.slots) / _SMALL
 
     @property
     def _gap(self) -> float:
@@ -70,14 +73,20 @@ class _Rounds:
         progress, stale = self._progress, 0
         if "align" in self._search.stages:
             self._try_combs()
+        patience = max(_PATIENCE / max(self._size, 1) ** 2, 4)
         for number in range(self._search.method.rounds):
             # A wide gap earns more patience than a narrow one.
             if self._gap <= self._tolerance or (number and self._gap <= 3 * (stale + 1) * self._tolerance):
                 break
-            before = progress.value
+            if stale >= patience and progress.design:
+                break
+            worthwhile, stiffness = (
+                progress.value + max(self._tolerance, min(self._gap, self._bound.value) / 50),
+                self._stiffness,
+            )
             self._judge(*self._aligned(number))
             progress.end_round()
-            stale = 0 if progress.value > before + self._tolerance else stale + 1
+            stale = 0 if progress.value > worthwhile else stale + (self._stiffness == stiffness)
 
     def _try_combs(self) -> None:
         """These are the optimum wherever one user alone matters in each slot."""
@@ -103,9 +112,7 @@ class _Rounds:
     def _aligned(self, number: int) -> tuple[Floats, Floats, Floats]:
         """Each restart's placement, its total under the first merit, and its prices."""
         start, rng = number % len(self._merits), self._rng
-        restarts = self._search.method.restarts * (
-            3 if number >= _EASY_ROUNDS and self._merits[0].system.antennas <= 32 else 1
-        )
+        restarts = self._search.method.restarts * (3 if number >= _EASY_ROUNDS and self._size <= 1 else 1)
         merit, seeds = self._merits[start], self._gathered(start, number)
         placements = seeds[np.arange(restarts) % len(seeds)]
         loose, prices = np.ones(placements.shape, bool), merit.prices[:, None].repeat(restarts, 1)
@@ -117,9 +124,9 @@ class _Rounds:
             loose[:kept] = rng.random(loose[:kept].shape) < rng.random((kept, 1, 1))
             prices[:, :kept] = self._elite_prices[:, None]
         alignment = Alignment(merit, placements, loose, prices, rng)
-        for stiffness in np.geomspace(_SOFT, self._stiffness, _SWEEPS).tolist():
+        for stiffness in np.geomspace(self._stiffness / 30, self._stiffness, _SWEEPS).tolist():
             alignment.sweep(stiffness)
-            alignment.reprice(min(stiffness, _REPRICING))
+            alignment.reprice(min(stiffness, self._stiffness / 15))
         return alignment.placements, alignment.total, alignment.prices
 
     def _judge(self, placements: Floats, totals: Floats, prices: Floats) -> None:

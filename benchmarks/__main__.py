@@ -12,6 +12,7 @@ TABLES = {
     "stages": quality.stages,
     "drawn": quality.drawn,
     "hardware": quality.hardware,
+    "loss": speed.loss,
     "shipped": speed.shipped,
     "scaling": speed.scaling,
     "drops": speed.drops,

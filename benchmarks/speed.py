@@ -1,12 +1,10 @@
 """Time and memory of whole `passdsl solve` processes. It needs Linux or macOS."""
 
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from attrs import frozen
@@ -16,6 +14,8 @@ from passdsl import Result
 Rows = Iterator[dict[str, str]]
 
 _SHIPPED = (Path(__file__).parent.parent / "scenarios" / "two_iu_two_eu.py").read_text()
+_STOPWATCH = str(Path(__file__).with_name("stopwatch.py"))
+_LOSS = "waveguide=Waveguide(loss_db_per_m=0.08)"
 _FLOORS = "ParetoFront(floors=nW(range(0, 320, 16)))"
 _CHANGED = """
 import attrs, numpy
@@ -48,24 +48,23 @@ class Run:
 
 
 def _solve(changes: str = "", *options: str, one_core: bool = True) -> Run:
-    def pin() -> None:
-        if one_core and hasattr(os, "sched_setaffinity"):
-            os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
-
     with tempfile.TemporaryDirectory() as folder:
         scenario, result = Path(folder, "scenario.py"), Path(folder, "result.json")
         scenario.write_text(_SHIPPED + (_CHANGED.format(changes) if changes else ""))
         command = [sys.executable, "-m", "passdsl.cli", "solve", str(scenario), "--json", str(result), *options]
-        start = time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, preexec_fn=pin) as process:
-            usage = os.wait4(process.pid, 0)[2]
-        seconds = time.perf_counter() - start
-        return Run(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), Result.load(result))
+        figures = subprocess.check_output([sys.executable, _STOPWATCH, "one" if one_core else "all", *command])
+        seconds, megabytes = map(float, figures.split())
+        return Run(seconds, megabytes, Result.load(result))
+
+
+def _median(runs: Iterable[Run]) -> Run:
+    ordered = sorted(runs, key=lambda run: run.seconds)
+    return ordered[len(ordered) // 2]
 
 
 def shipped() -> Rows:
     before, paper, *after = _solve(), _solve("", "--method", "paper"), _solve(), _solve()
-    refined = sorted([before, *after], key=lambda run: run.seconds)[1]
+    refined = _median([before, *after])
     for name, run in (("Paper", paper), ("Refined, median of three", refined)):
         yield {"": name, **run.cells, "times faster": f"{paper.seconds / run.seconds:.1f}", **run.quality}
 
@@ -77,15 +76,22 @@ def scaling() -> Rows:
         "20 + 20 users": "users=crowd",
         "200 m of guide": "waveguide=Waveguide(length=200)",
         "200 points per scheme": "study=ParetoFront(points=200)",
-        "Loss of 0.08 dB/m": "waveguide=Waveguide(loss_db_per_m=0.08)",
-        "20 given floors": f"study={_FLOORS}",
-        "20 given floors, with that loss": f"study={_FLOORS}, waveguide=Waveguide(loss_db_per_m=0.08)",
         "200 sites, 32 antennas, one floor": (
             "waveguide=Waveguide(antennas=32, sites=numpy.linspace(-10, 10, 200)), study=ParetoFront(floors=[uW(1)])"
         ),
     }.items():
         run = _solve(changes)
         yield {"": name, **run.cells, **run.quality}
+
+
+def loss() -> Rows:
+    """Lossless and lossy runs take turns, five times."""
+    for name, study in (("20 chosen floors", "study=ParetoFront(points=20)"), ("20 given floors", f"study={_FLOORS}")):
+        pairs = [(_solve(study), _solve(f"{study}, {_LOSS}")) for _ in range(5)]
+        lossless, lossy = map(_median, zip(*pairs, strict=True))
+        times = {"lossless seconds": lossless.seconds, "lossy seconds": lossy.seconds}
+        ratio = f"{lossy.seconds / lossless.seconds:.2f}"
+        yield {"": name, **{title: f"{value:.1f}" for title, value in times.items()}, "ratio": ratio, **lossy.quality}
 
 
 def drops() -> Rows:

@@ -8,6 +8,7 @@ from attrs import frozen
 
 from passdsl.methods import Refined
 from passdsl.models.arrays import Floats
+from passdsl.models.scheme import Design
 from passdsl.solvers import enumeration
 from passdsl.solvers.align import Alignment
 from passdsl.solvers.bounds import Bound
@@ -21,9 +22,10 @@ from passdsl.solvers.search import Progress
 STAGES = ("gather", "align", "polish")
 
 _SWEEPS = 4
-_EASY_ROUNDS = 4  # later ones have three times the restarts, if the problem is small
+_EFFORT = (1, 1, 1, 1, 3, 3, 3, 3, 6)  # the restarts of a small problem grow by these factors, round by round
 _SMALL = 128  # pairs of an antenna and a user that hears it
-_PATIENCE = 12  # the most rounds in a row without a gain; a large problem gets fewer
+_MOST_PATIENCE, _LEAST_PATIENCE = 12, 4  # rounds in a row without a gain
+_CLOSE = 0.97  # of a floor
 # The stiffness of the penalty on a shortfall of energy: at first, and at most.
 _FIRM, _FIRMEST = 300.0, 2e4
 
@@ -45,7 +47,7 @@ class RefinedSearch:
             if choice is not None:
                 progress.try_settings(options[choice])
         if not progress.proved:
-            _Rounds(self, progress, bound, [design.settings for design in tried], rng).run()
+            _Rounds(self, progress, bound, tried, rng).run()
         if not progress.history:
             progress.end_round()
         return progress
@@ -55,15 +57,23 @@ class _Rounds:
     """The search for one goal. Each round restarts from where the antennas gather, and from the best so far."""
 
     def __init__(
-        self, search: RefinedSearch, progress: Progress, bound: Bound, known: list[Floats], rng: np.random.Generator
+        self, search: RefinedSearch, progress: Progress, bound: Bound, known: list[Design], rng: np.random.Generator
     ) -> None:
         self._search, self._progress, self._bound, self._rng = search, progress, bound, rng
         self._merits = [progress.goal.merit(search.hull.peak_gains, start) for start in bound.starts]
         self._tolerance = search.method.threshold * bound.value
         self._seeds: dict[int, Floats] = {}
-        self._elite, self._elite_prices = known, self._merits[0].prices
+        self._elite, self._elite_prices = [design.settings for design in known], self._merits[0].prices
         self._stiffness, self._has_neighbours = _FIRM, bool(known)
-        self._size = progress.goal.system.pairs(progress.goal.slots) / _SMALL
+        size = progress.goal.system.pairs(progress.goal.slots) / _SMALL
+        brief = self._between_close_neighbours(known)
+        self._effort = (1,) if brief or size > 1 else _EFFORT
+        self._patience = _LEAST_PATIENCE if brief else max(_MOST_PATIENCE / max(size, 1) ** 2, _LEAST_PATIENCE)
+
+    def _between_close_neighbours(self, known: list[Design]) -> bool:
+        """Their searches have covered this ground, so this one can be brief."""
+        goal, best = self._progress.goal, self._progress.design
+        return best is not None and any(goal.value(d) == -math.inf and d.energy > _CLOSE * best.energy for d in known)
 
     @property
     def _gap(self) -> float:
@@ -73,20 +83,21 @@ class _Rounds:
         progress, stale = self._progress, 0
         if "align" in self._search.stages:
             self._try_combs()
-        patience = max(_PATIENCE / max(self._size, 1) ** 2, 4)
         for number in range(self._search.method.rounds):
-            # A wide gap earns more patience than a narrow one.
-            if self._gap <= self._tolerance or (number and self._gap <= 3 * (stale + 1) * self._tolerance):
+            if self._gap <= self._tolerance or (number and self._out_of_patience(stale)):
                 break
-            if stale >= patience and progress.design:
-                break
-            worthwhile, stiffness = (
-                progress.value + max(self._tolerance, min(self._gap, self._bound.value) / 50),
-                self._stiffness,
-            )
+            before, stiffness = progress.value, self._stiffness
             self._judge(*self._aligned(number))
             progress.end_round()
-            stale = 0 if progress.value > worthwhile else stale + (self._stiffness == stiffness)
+            if progress.value > before + max(self._tolerance, min(self._gap, self._bound.value) / 50):
+                stale = 0
+            elif self._stiffness == stiffness:  # a stiffer penalty earns another try
+                stale += 1
+
+    def _out_of_patience(self, stale: int) -> bool:
+        """A wide gap earns more patience than a narrow one, and it never runs out before there is a design."""
+        narrow = self._gap <= 3 * (stale + 1) * self._tolerance
+        return narrow or (stale >= self._patience and self._progress.design is not None)
 
     def _try_combs(self) -> None:
         """These are the optimum wherever one user alone matters in each slot."""
@@ -112,7 +123,7 @@ class _Rounds:
     def _aligned(self, number: int) -> tuple[Floats, Floats, Floats]:
         """Each restart's placement, its total under the first merit, and its prices."""
         start, rng = number % len(self._merits), self._rng
-        restarts = self._search.method.restarts * (3 if number >= _EASY_ROUNDS and self._size <= 1 else 1)
+        restarts = self._search.method.restarts * self._effort[min(number, len(self._effort) - 1)]
         merit, seeds = self._merits[start], self._gathered(start, number)
         placements = seeds[np.arange(restarts) % len(seeds)]
         loose, prices = np.ones(placements.shape, bool), merit.prices[:, None].repeat(restarts, 1)
@@ -124,6 +135,7 @@ class _Rounds:
             loose[:kept] = rng.random(loose[:kept].shape) < rng.random((kept, 1, 1))
             prices[:, :kept] = self._elite_prices[:, None]
         alignment = Alignment(merit, placements, loose, prices, rng)
+        # Soft at first, so that antennas can pass through a shortfall. Prices move gently, or they would overshoot.
         for stiffness in np.geomspace(self._stiffness / 30, self._stiffness, _SWEEPS).tolist():
             alignment.sweep(stiffness)
             alignment.reprice(min(stiffness, self._stiffness / 15))

@@ -33,28 +33,36 @@ def run(recorders: list[Recorder], tick: Tick) -> list[Point]:
 
 
 def _pareto(recorders: list[Recorder], study: ParetoFront, tick: Tick) -> list[Point]:
-    plans: dict[Front, tuple[list[float], Confidence | None]] = {}
-    for recorder in recorders:
-        if (front := recorder.front) not in plans:
-            confidence = _confidence(recorder, study)
-            floors = []
-            for floor_w in _floors(recorder, study, confidence):
-                front.at(floor_w)
-                floors.append(floor_w)
-                tick()
-            plans[front] = [floor.watts for floor in study.floors] if study.floors else sorted(floors), confidence
-    attempts: dict[Front, dict[float, Attempt]] = {}
-    for front, (floors, confidence) in plans.items():
-        assured = {floor_w: confidence.at(floor_w) for floor_w in sorted(set(floors))} if confidence else {}
-        hand_down(list(assured.values()))
+    owners = {recorder.front: recorder for recorder in recorders}  # with fewer than two IUs, schemes share a front
+    confidences = {front: _confidence(owner, study) for front, owner in owners.items()}
+    floors = {front: _trace(owner, study, confidences[front], tick) for front, owner in owners.items()}
+    assured = {front: _assured(confidences[front], floors[front]) for front in owners}
+    for front in owners:
         front.reconcile()
-        attempts[front] = assured or front.attempts
-    return [
-        recorder.point(attempts[front][floor_w], floor_w, front.attempts[floor_w] if plans[front][1] else None)
-        for recorder in recorders
-        for front in [recorder.front]
-        for floor_w in plans[front][0]
-    ]
+
+    def point(recorder: Recorder, floor_w: float) -> Point:
+        nominal = recorder.front.attempts[floor_w]
+        if confidences[recorder.front] is None:
+            return recorder.point(nominal, floor_w)
+        return recorder.point(assured[recorder.front][floor_w], floor_w, nominal)
+
+    return [point(recorder, floor_w) for recorder in recorders for floor_w in floors[recorder.front]]
+
+
+def _trace(recorder: Recorder, study: ParetoFront, confidence: Confidence | None, tick: Tick) -> list[float]:
+    """Solve the front at each of its floors, and return those in the order of the result."""
+    floors = []
+    for floor_w in _floors(recorder, study, confidence):
+        recorder.front.at(floor_w)
+        floors.append(floor_w)
+        tick()
+    return [floor.watts for floor in study.floors] if study.floors else sorted(floors)
+
+
+def _assured(confidence: Confidence | None, floors: list[float]) -> dict[float, Attempt]:
+    attempts = {floor_w: confidence.at(floor_w) for floor_w in sorted(set(floors))} if confidence else {}
+    hand_down(list(attempts.values()))
+    return attempts
 
 
 def _confidence(recorder: Recorder, study: ParetoFront) -> Confidence | None:
@@ -91,17 +99,12 @@ def _weighted(front: Front, rhos: tuple[float, ...], tick: Tick) -> list[Attempt
 
 
 def _weighted_point(recorder: Recorder, rho: float, attempt: Attempt) -> Point:
-    front, design = recorder.front, attempt.design
-    return recorder.point(
-        attempt,
-        None,
-        rho=rho,
-        weighted_sum_per_m=attempt.progress.value if design else None,
-        weighted_sum_bound_per_m=attempt.bound,
-        rate_bound_bps_hz=rate_goal(front.system, front.scheme, design.energy).bound(front.hull).value
-        if design
-        else None,
-    )
+    front, value, rate_bound = recorder.front, None, None
+    if attempt.design:
+        value = attempt.progress.value
+        rate_bound = rate_goal(front.system, front.scheme, attempt.design.energy).bound(front.hull).value
+    figures = {"weighted_sum_per_m": value, "weighted_sum_bound_per_m": attempt.bound, "rate_bound_bps_hz": rate_bound}
+    return recorder.point(attempt, None, None, rho=rho, **figures)
 
 
 def _evaluated(recorder: Recorder, study: Evaluate, tick: Tick) -> Point:

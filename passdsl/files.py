@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has no long runs of accented letters, and no pairs that spell one in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -32,12 +35,15 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(Problem(f"It cannot be read: {error.strerror}. Give a readable file.", str(path))) from error
 
 
-def decode(data: bytes, path: Path, legacy: str = "cp1252") -> str:
-    """Text with \\n line ends: by its byte-order mark, else UTF-16 or UTF-8 if it is that, else in `legacy`."""
+def decode(data: bytes, path: Path, declared: str | None = None) -> str:
+    """Text with \\n line ends: by its byte-order mark, else UTF-16 or UTF-8 if it is that, else `declared` or cp1252."""
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:4]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", legacy]:
+    for encoding in encodings or ["utf-8", declared or "cp1252"]:
+        if encoding == "cp1252" and not declared and (odd := _NOT_WESTERN.search(data)):
+            message = "The file is not all UTF-8, and this line does not read as Western text. Save it as UTF-8."
+            raise InputError(Problem(message, str(path), data.count(b"\n", 0, odd.start()) + 1))
         try:
             text = data.decode(encoding)
         except (UnicodeDecodeError, LookupError):

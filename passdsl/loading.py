@@ -27,7 +27,7 @@ def load(path: PathLike) -> Scenario:
     path = Path(path)
     file, data = str(path), read_bytes(path)
     declared = _CODING.match(data)
-    source = decode(data, path, declared[1].decode() if declared else "cp1252")
+    source = decode(data, path, declared[1].decode() if declared else None)
     if source.lstrip().startswith("{") and '"format"' in source[:100]:
         raise InputError(Problem(f"This is a result, not a scenario. Read it with: passdsl report {path}", file))
     linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)

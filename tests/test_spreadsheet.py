@@ -48,6 +48,8 @@ def test_a_table_as_people_save_it_equals_a_clean_one(write, content):
         ("kind,x,y\n", "no users"),
         ('kind,x,y,name\ninfo,1,2,"open\nenergy,3,4,b\n', "quote"),
         ("info,1,2", "No row is a header"),
+        ("kind,x,y,name\ninfo,1,2,用户".encode("gbk"), ":2: The file is not all UTF-8"),
+        ("kind,x,y,name\ninfo,1,2,Café\n".encode() + b"energy,1,2,\xe9", ":2: The file is not all UTF-8"),
         (b"PK\x03\x04", "workbook"),
     ],
 )

@@ -36,7 +36,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, path: Path, declared: str | None = None) -> str:
-    """Text with \\n line ends: by its byte-order mark, else UTF-16 or UTF-8 if it is that, else `declared` or cp1252."""
+    """Text with \\n line ends: by its byte-order mark, else UTF-16 or UTF-8 if it fits, else `declared` or cp1252."""
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:4]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]

@@ -7,9 +7,11 @@ import functools
 import itertools
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from passdsl.cases import Case
 from passdsl.errors import InputError
@@ -52,6 +54,28 @@ def _serve(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
+@contextmanager
+def _quiet_when_interrupted() -> Iterator[None]:
+    """Workers started in here inherit a mask, so Ctrl-C cannot break into their imports with a traceback."""
+    if os.name != "posix":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    # Starting the tracker lifts the mask, so it goes first. It frees a lock that Pyomo leaves in each stopped worker,
+    # and need not warn of that.
+    sys.warnoptions.append("ignore:resource_tracker")
+    try:
+        resource_tracker.ensure_running()
+    finally:
+        sys.warnoptions.pop()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _in_worker(parent: int, scenario: Scenario, ipopt: Ipopt, index: int, case: Case) -> Finished:
     _serve(parent)
     return _guarded(scenario, ipopt, index, case)
@@ -66,9 +90,12 @@ def on_processes(scenario: Scenario, ipopt: Ipopt, cases: dict[int, Case], jobs:
 
     def run(indices: list[int]) -> Iterator[Finished]:
         tasks = (delayed(_in_worker)(os.getpid(), scenario, ipopt, index, cases[index]) for index in indices)
-        for index, outcome in Parallel(jobs, backend="loky", return_as="generator_unordered", batch_size=1)(tasks):
-            del left[index]
-            yield index, outcome
+        with Parallel(jobs, backend="loky", return_as="generator_unordered", batch_size=1) as parallel:
+            with _quiet_when_interrupted():
+                outcomes = parallel(tasks)
+            for index, outcome in outcomes:
+                del left[index]
+                yield index, outcome
 
     while left:
         try:

@@ -16,7 +16,7 @@ from passdsl.solvers.front import Front
 from passdsl.solvers.hull import GuideHull
 
 _SAMPLED_DROPS = 16
-_LEVEL = 1e-4  # a step that loses less than this fraction of the rate is flat
+_LEVEL = 2e-4  # a step that loses less than this fraction of the rate is flat, to the search's usual accuracy
 
 
 def _rounded_down(value: float, digits: int) -> float:

@@ -19,6 +19,7 @@ from passdsl import (
     Radio,
     RandomUsers,
     Result,
+    Scenario,
     SingleAntenna,
     Sweep,
     WeightedSum,
@@ -155,3 +156,11 @@ def test_a_mat_file_has_legal_names_and_doubles(tmp_path):
     index, point = next((i, p) for i, p in enumerate(result.points) if p.scheme == "tdma" and p.positions_m)
     np.testing.assert_array_equal(stored["positions_m"][index, :, : len(point.positions_m[0])], point.positions_m)
     assert np.isnan(stored["min_rate_bps_hz"]).sum() == sum(p.status != "solved" for p in result.points)
+
+
+def test_a_mat_file_keeps_names_as_utf16_which_octave_reads_whole(tmp_path):
+    users = [InfoUser(0, 3, name="José λ/2"), EnergyUser(1, 1, name="用户 👩")]
+    report.save_mat(solved(Scenario(users=users, study=ParetoFront(points=1))), tmp_path / "r.mat")
+    stored = loadmat(tmp_path / "r.mat", simplify_cells=True)
+    assert (stored["info_names"], stored["energy_names"]) == ("José λ/2", "用户 \\U0001f469")
+    assert "José λ/2".encode("utf-16-le") in (tmp_path / "r.mat").read_bytes()

@@ -1,17 +1,15 @@
-"""A result as tidy rows, as CSV, and as a MAT-file. docs/results.md lists the columns."""
+"""A result as tidy rows, and as CSV. docs/results.md lists the columns."""
 
 import csv
 import io
 import json
-import math
 from collections.abc import Iterator
 from typing import Any, Literal
 
 import attrs
 
 from passdsl.files import PathLike, replacing
-from passdsl.result import FORMAT, Point, Result, Spread
-from passdsl.serial import to_data
+from passdsl.result import Point, Result, Spread
 
 Per = Literal["point", "user", "antenna"]
 Row = dict[str, str | int | float | None]
@@ -20,7 +18,6 @@ _FIGURES = (
     *("energy_floor_w", "rho", "min_rate_bps_hz", "min_energy_w", "rate_bound_bps_hz"),
     *("weighted_sum_per_m", "weighted_sum_bound_per_m", "energy_price_bps_hz_per_w"),
 )
-_PER_USER = ("rates_bps_hz", "energies_w", "power_shares", "bandwidth_shares", "time_shares")
 
 
 def rows(result: Result, per: Per = "point") -> list[Row]:
@@ -80,10 +77,6 @@ def _of_antennas(_: Result, point: Point) -> Iterator[Row]:
             yield {"slot": slot, "antenna": antenna, "position_m": None, "weight_phase_rad": None, name: value}
 
 
-def _encodable(text: str) -> str:
-    return text.encode(errors="backslashreplace").decode()
-
-
 def csv_bytes(result: Result, per: Per = "point") -> bytes:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. Excel needs the mark to see UTF-8."""
 
@@ -95,49 +88,10 @@ def csv_bytes(result: Result, per: Per = "point") -> bytes:
     writer = csv.writer(stream)
     writer.writerow(table[0] if table else _identity(0, result.points[0]))
     writer.writerows(map(inert, row.values()) for row in table)
-    text = _encodable(stream.getvalue())
+    text = stream.getvalue().encode(errors="backslashreplace").decode()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def save_csv(result: Result, path: PathLike, per: Per = "point") -> None:
     with replacing(path) as stream:
         stream.write(csv_bytes(result, per))
-
-
-def save_mat(result: Result, path: PathLike) -> None:
-    """A variable for each column of the points, and arrays for the lists. Numbers are float64, and NaN is missing."""
-    import numpy as np
-    from scipy.io import savemat
-
-    def cells(texts: Any) -> Any:
-        return np.array([[_encodable(str("" if text is None else text))] for text in texts], dtype=object).reshape(
-            -1, 1
-        )
-
-    def padded(name: str, dimensions: int) -> Any:
-        parts = [np.array(getattr(point, name) or (), dtype=float, ndmin=dimensions) for point in result.points]
-        array = np.full((len(parts), *np.max([part.shape for part in parts], axis=0)), math.nan)
-        for index, part in enumerate(parts):
-            array[index][tuple(slice(size) for size in part.shape)] = part
-        return array
-
-    scenario, table = result.scenario, rows(result)
-    variables: dict[str, Any] = {"passdsl_format": float(FORMAT)}
-    for name in table[0]:
-        column = [row[name] for row in table]
-        words = name.startswith(("limiting", "message")) or any(isinstance(cell, str) for cell in column)
-        variables[name] = cells(column) if words else np.array(column, dtype=float)[:, None]
-    variables |= {name: padded(name, 1) for name in _PER_USER}
-    variables |= {name: padded(name, 2) for name in ("positions_m", "weight_phases_rad")}
-    variables |= {
-        "system_name": variables.pop("system"),  # `system` would hide a built-in function
-        "decoding_order": padded("decoding_order", 1) + 1,
-        "info_names": cells(scenario.info_names),
-        "energy_names": cells(scenario.energy_names),
-        "drops_xy_m": np.array(result.drops_xy_m, dtype=float),
-        "scenario": json.dumps(to_data(scenario)),
-    }
-    buffer = io.BytesIO()
-    savemat(buffer, variables)
-    with replacing(path) as stream:
-        stream.write(buffer.getvalue())

@@ -18,7 +18,8 @@ _OPTIONS = {"tol": 1e-10, "constr_viol_tol": 1e-10, "bound_relax_factor": 0.0, "
 # From a start that is nearly optimal, a large barrier would throw the antennas out of phase.
 WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "tol": 1e-8, "max_iter": 30}
 # On such small matrices, MUMPS would spend most of its time preparing.
-WARM |= {"mumps_permuting_scaling": 0, "mumps_scaling": 0, "mumps_pivot_order": 0, "min_refinement_steps": 0}
+_SMALL_MUMPS = {"mumps_permuting_scaling": 0, "mumps_scaling": 0, "mumps_pivot_order": 0, "min_refinement_steps": 0}
+WARM |= _SMALL_MUMPS
 
 
 @functools.lru_cache(maxsize=32)
@@ -41,20 +42,26 @@ class Ipopt:
         stage, in_process = _built(kind, *arguments)
 
         def solve(**options: Any) -> str | None:
-            solver = in_process if self.executable is None else _external(self.executable)
+            solver, name = in_process, stage.model.local_name
+            if self.executable is not None:
+                solver = _external(self.executable)
+                options = {k: v for k, v in options.items() if k not in _SMALL_MUMPS}  # it may be built without MUMPS
+                stage.model.name = "stage"  # Pyomo names the files after the model, and spaces there break the options
             solver.config.load_solutions = solver.config.raise_exception_on_nonoptimal_result = False
             solver.config.solver_options.set_value(_OPTIONS | options)
             try:
                 results = solver.solve(stage.model)
             except Exception as error:
-                raise SolverError(f"Ipopt could not solve '{stage.model.local_name}': {error}") from error
+                raise SolverError(f"Ipopt could not solve '{name}': {error}") from error
+            finally:
+                stage.model.name = name
             ending = results.termination_condition
             if ending == TerminationCondition.convergenceCriteriaSatisfied:
                 for variable, value in results.solution_loader.get_vars().items():
                     variable.set_value(value, skip_validation=True)
                 return None
             if self.executable and results.solution_loader.get_number_of_solutions() == 0 and ending.name == "error":
-                raise SolverError(f"{self.executable} gave no answer for '{stage.model.local_name}'.")
+                raise SolverError(f"{self.executable} gave no answer for '{name}'.")
             return str(ending.name)
 
         return stage, solve

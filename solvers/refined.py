@@ -24,7 +24,7 @@ STAGES = ("gather", "align", "polish")
 _SWEEPS = 4
 _EFFORT = (1, 1, 1, 1, 3, 3, 3, 3, 6)  # the restarts of a small problem grow by these factors, round by round
 _SMALL = 128  # pairs of an antenna and a user that hears it
-_MOST_PATIENCE, _LEAST_PATIENCE = 12, 4  # rounds in a row without a gain
+_PATIENCE, _LEAST_PATIENCE = 12, 4  # rounds in a row without a gain: at that size, and at any
 _CLOSE = 0.97  # of a floor
 # The stiffness of the penalty on a shortfall of energy: at first, and at most.
 _FIRM, _FIRMEST = 300.0, 2e4
@@ -68,7 +68,7 @@ class _Rounds:
         size = progress.goal.system.pairs(progress.goal.slots) / _SMALL
         brief = self._between_close_neighbours(known)
         self._effort = (1,) if brief or size > 1 else _EFFORT
-        self._patience = _LEAST_PATIENCE if brief else max(_MOST_PATIENCE / max(size, 1) ** 2, _LEAST_PATIENCE)
+        self._patience = _LEAST_PATIENCE if brief else max(_PATIENCE / size**2, _LEAST_PATIENCE)
 
     def _between_close_neighbours(self, known: list[Design]) -> bool:
         """Their searches have covered this ground, so this one can be brief."""
@@ -108,17 +108,21 @@ class _Rounds:
 
     def _gathered(self, start: int, number: int) -> Floats:
         """Where the antennas gather, for one of the relaxation's solutions."""
-        search, rail = self._search, self._progress.goal.system.rail
+        search = self._search
         if start in self._seeds:
             return self._seeds[start]
         seeds = search.hull.round(self._bound.starts[start].mixtures, 8, self._rng)
         if "gather" not in search.stages:
-            return rail.legal(self._rng.uniform(rail.low_m[0], rail.high_m[-1], (48, *seeds.shape[1:])))
+            return self._scattered(48)
         if self._has_neighbours and number < 2:  # their designs stand in for the swarm at first
             return seeds
         flown = gather(self._merits[start], seeds, search.method, self._rng)
         self._seeds[start] = np.concatenate([flown[:1].repeat(4, 0), flown[1:24:6], seeds])
         return self._seeds[start]
+
+    def _scattered(self, count: int) -> Floats:
+        goal, rail = self._progress.goal, self._progress.goal.system.rail
+        return rail.legal(self._rng.uniform(rail.low_m[0], rail.high_m[-1], (count, goal.slots, rail.antennas)))
 
     def _aligned(self, number: int) -> tuple[Floats, Floats, Floats]:
         """Each restart's placement, its total under the first merit, and its prices."""
@@ -126,6 +130,8 @@ class _Rounds:
         restarts = self._search.method.restarts * self._effort[min(number, len(self._effort) - 1)]
         merit, seeds = self._merits[start], self._gathered(start, number)
         placements = seeds[np.arange(restarts) % len(seeds)]
+        if number >= 4 and merit.system.antennas <= 4:  # their phases can favour a place that the relaxation does not
+            placements[-(restarts // 6 + 1) :] = self._scattered(restarts // 6 + 1)
         loose, prices = np.ones(placements.shape, bool), merit.prices[:, None].repeat(restarts, 1)
         if "align" not in self._search.stages:
             return placements, merit.total(merit.system.channel.gains(placements)), prices

@@ -25,6 +25,7 @@ _SWEEPS = 4
 _EFFORT = (1, 1, 1, 1, 3, 3, 3, 3, 6)  # the restarts of a small problem grow by these factors, round by round
 _SMALL = 128  # pairs of an antenna and a user that hears it
 _PATIENCE, _LEAST_PATIENCE = 12, 4  # rounds in a row without a gain: at that size, and at any
+_AFRESH = 4  # after so many of those the elite is stuck on one peak, and a patient search sets it aside
 _CLOSE = 0.97  # of a floor
 # The stiffness of the penalty on a shortfall of energy: at first, and at most.
 _FIRM, _FIRMEST = 300.0, 2e4
@@ -65,6 +66,7 @@ class _Rounds:
         self._seeds: dict[int, Floats] = {}
         self._elite, self._elite_prices = [design.settings for design in known], self._merits[0].prices
         self._stiffness, self._has_neighbours = _FIRM, bool(known)
+        self._set_aside: Design | None = None
         size = progress.goal.system.pairs(progress.goal.slots) / _SMALL
         brief = self._between_close_neighbours(known)
         self._effort = (1,) if brief or size > 1 else _EFFORT
@@ -93,6 +95,8 @@ class _Rounds:
                 stale = 0
             elif self._stiffness == stiffness:  # a stiffer penalty earns another try
                 stale += 1
+                if stale % _AFRESH == 0 and self._patience >= _PATIENCE:
+                    self._elite, self._set_aside = [], progress.design
 
     def _out_of_patience(self, stale: int) -> bool:
         """A wide gap earns more patience than a narrow one, and it never runs out before there is a design."""
@@ -160,7 +164,8 @@ class _Rounds:
         if prospects.max() > self._mark() + step:  # mending a shortfall cost more than the penalty foretold
             self._stiffness = min(4 * self._stiffness, _FIRMEST)
         best = np.argsort(-merit.prospect(totals, self._stiffness))[: len(placements) // 4 + 1]
-        self._elite = [*([progress.design.settings] if progress.design else []), *placements[best]]
+        leader = None if progress.design is self._set_aside else progress.design
+        self._elite = [*([leader.settings] if leader else []), *placements[best]]
         self._elite_prices = prices[:, best[0]]
 
     def _mark(self) -> float:

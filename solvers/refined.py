@@ -24,7 +24,7 @@ STAGES = ("gather", "align", "polish")
 _SWEEPS = 4
 _EFFORT = (1, 1, 1, 1, 3, 3, 3, 3, 6)  # the restarts of a small problem grow by these factors, round by round
 _SMALL = 128  # pairs of an antenna and a user that hears it
-_PATIENCE, _LEAST_PATIENCE = 12, 4  # rounds in a row without a gain: at that size, and at any
+_PATIENCE, _LEAST_PATIENCE = 12, 4  # rounds in a row without a gain: for a small problem, and for any
 _AFRESH = 4  # after so many of those the elite is stuck on one peak, and a patient search sets it aside
 _CLOSE = 0.97  # of a floor
 # The stiffness of the penalty on a shortfall of energy: at first, and at most.
@@ -70,7 +70,7 @@ class _Rounds:
         size = progress.goal.system.pairs(progress.goal.slots) / _SMALL
         brief = self._between_close_neighbours(known)
         self._effort = (1,) if brief or size > 1 else _EFFORT
-        self._patience = _LEAST_PATIENCE if brief else max(_PATIENCE / size**2, _LEAST_PATIENCE)
+        self._patience = _LEAST_PATIENCE if brief else max(_PATIENCE / max(size, 1) ** 2, _LEAST_PATIENCE)
 
     def _between_close_neighbours(self, known: list[Design]) -> bool:
         """Their searches have covered this ground, so this one can be brief."""
@@ -95,7 +95,7 @@ class _Rounds:
                 stale = 0
             elif self._stiffness == stiffness:  # a stiffer penalty earns another try
                 stale += 1
-                if stale % _AFRESH == 0 and self._patience >= _PATIENCE:
+                if stale % _AFRESH == 0 and self._patience == _PATIENCE:
                     self._elite, self._set_aside = [], progress.design
 
     def _out_of_patience(self, stale: int) -> bool:

@@ -91,3 +91,11 @@ def test_one_seed_gives_one_result_whatever_was_solved_before():
 def test_many_noma_users_get_a_design_and_a_useful_bound():
     (point,) = solved(dropped(5, 14, 0, access=[NOMA()])).points
     assert point.min_rate_bps_hz > 0.95 * point.rate_bound_bps_hz
+
+
+def test_near_the_largest_floor_the_rate_is_still_sought():
+    """The design that harvests most leaves the information users some 4 bit/s/Hz under the bound."""
+    users = [InfoUser(-4, 5), InfoUser(4, 5), EnergyUser(-5, -3), EnergyUser(5, -3)]
+    scenario = Scenario(users=users, waveguide=Waveguide(antennas=40), access=[FDMA()], study=ParetoFront(points=2))
+    top = solved(scenario).points[-1]
+    assert top.rate_bound_bps_hz - top.min_rate_bps_hz < 1

@@ -79,7 +79,11 @@ def _draw_plan(axes: Axes, plan: _Plan) -> None:
     left, right, low, high = plan.extent
     edge: dict[str, Any] = {"linestyle": "", "markeredgecolor": "white", "markeredgewidth": 0.4, "markersize": 5}
 
+    tagged: list[tuple[float, float, bool]] = []
+
     def tag(text: str, x: float, y: float, up: bool) -> None:
+        near = [side for a, b, side in tagged if abs(a - x) < (right - left) / 7 and abs(b - y) < (high - low) / 10]
+        tagged.append((x, y, up := up != (up in near)))
         align = ("left", "center", "right")[int(np.searchsorted([0.15, 0.85], (x - left) / (right - left)))]
         offset, side = ((0, 3), "bottom") if up else ((0, -3.5), "top")
         label = axes.annotate(
@@ -97,9 +101,12 @@ def _draw_plan(axes: Axes, plan: _Plan) -> None:
         markersize=3,
     )
     for index, zone in enumerate(guide.keep_out):
-        axes.plot(zone, [0, 0], color="0.8", linewidth=5, solid_capstyle="butt", label=None if index else "Keep out")
+        axes.plot(
+            zone, [0, 0], color="0.8", linewidth=9, zorder=1, solid_capstyle="butt", label=None if index else "Keep out"
+        )
     if guide.sites:
-        axes.plot(guide.sites, [0] * len(guide.sites), "|", color="0.3", markeredgewidth=0.3, label="Site")
+        width = min(0.4, 30 / len(guide.sites))  # many sites would merge into a dark bar
+        axes.plot(guide.sites, [0] * len(guide.sites), "|", color="0.3", markeredgewidth=width, label="Site")
     axes.plot(plan.positions_m, [0] * len(plan.positions_m), marker="v", color="black", label="Antenna", **edge)
     x = np.array(plan.positions_m)
     for cluster in np.split(x, np.flatnonzero(np.diff(x) > (right - left) / 20) + 1):

@@ -24,7 +24,8 @@ STAGES = ("gather", "align", "polish")
 _SWEEPS = 4
 _EFFORT = (1, 1, 1, 1, 3, 3, 3, 3, 6)  # the restarts of a small problem grow by these factors, round by round
 _SMALL = 128  # pairs of an antenna and a user that hears it
-_PATIENCE, _LEAST_PATIENCE = 12, 4  # rounds in a row without a gain: for a small problem, and for any
+# Rounds in a row without a gain: for a small problem, for the largest, and between close neighbours.
+_PATIENCE, _LEAST_PATIENCE, _BRIEF = 12, 4, 2
 _AFRESH = 4  # after so many of those the elite is stuck on one peak, and a patient search sets it aside
 _CLOSE = 0.97  # of a floor
 # The stiffness of the penalty on a shortfall of energy: at first, and at most.
@@ -68,9 +69,12 @@ class _Rounds:
         self._stiffness, self._has_neighbours = _FIRM, bool(known)
         self._set_aside: Design | None = None
         size = progress.goal.system.pairs(progress.goal.slots) / _SMALL
-        brief = self._between_close_neighbours(known)
-        self._effort = (1,) if brief or size > 1 else _EFFORT
-        self._patience = _LEAST_PATIENCE if brief else max(_PATIENCE / max(size, 1) ** 2, _LEAST_PATIENCE)
+        self._effort = _EFFORT if size <= 1 else (1,)
+        self._patience = max(_PATIENCE / max(size, 1) ** 2, _LEAST_PATIENCE)
+        if self._between_close_neighbours(known):
+            self._effort, self._patience = (1,), _BRIEF
+            if self._gap > bound.value / 100:  # the front is steep here, which takes a stiff penalty
+                self._stiffness *= 16
 
     def _between_close_neighbours(self, known: list[Design]) -> bool:
         """Their searches have covered this ground, so this one can be brief."""

@@ -37,6 +37,10 @@ class Rail:
         stretch = self.stretch_of(x) if len(self.low_m) > 1 else 0
         return np.minimum(np.maximum(x, self.low_m[stretch]), self.high_m[stretch])
 
+    def anywhere(self, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+        """Ascending placements (*shape, antennas), uniform between the rail's ends. They may be in breach."""
+        return np.sort(rng.uniform(self.low_m[0], self.high_m[-1], (*shape, self.antennas)))
+
     def breaches(self, placements: Floats) -> Indices:
         """How many gaps are too small and how many antennas are out of range, for ascending (..., antennas)."""
         crowded = np.diff(placements) < self.spacing_m - room.SLACK_M / 2

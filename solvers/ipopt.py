@@ -42,26 +42,25 @@ class Ipopt:
         stage, in_process = _built(kind, *arguments)
 
         def solve(**options: Any) -> str | None:
-            solver, name = in_process, stage.model.local_name
+            solver = in_process
             if self.executable is not None:
+                # It may be built without MUMPS, and Pyomo would pass these options in a file named after the model,
+                # whose spaces break the path.
                 solver = _external(self.executable)
-                options = {k: v for k, v in options.items() if k not in _SMALL_MUMPS}  # it may be built without MUMPS
-                stage.model.name = "stage"  # Pyomo names the files after the model, and spaces there break the options
+                options = {k: v for k, v in options.items() if k not in _SMALL_MUMPS}
             solver.config.load_solutions = solver.config.raise_exception_on_nonoptimal_result = False
             solver.config.solver_options.set_value(_OPTIONS | options)
             try:
                 results = solver.solve(stage.model)
             except Exception as error:
-                raise SolverError(f"Ipopt could not solve '{name}': {error}") from error
-            finally:
-                stage.model.name = name
+                raise SolverError(f"Ipopt could not solve '{stage.model.local_name}': {error}") from error
             ending = results.termination_condition
             if ending == TerminationCondition.convergenceCriteriaSatisfied:
                 for variable, value in results.solution_loader.get_vars().items():
                     variable.set_value(value, skip_validation=True)
                 return None
             if self.executable and results.solution_loader.get_number_of_solutions() == 0 and ending.name == "error":
-                raise SolverError(f"{self.executable} gave no answer for '{name}'.")
+                raise SolverError(f"{self.executable} gave no answer for '{stage.model.local_name}'.")
             return str(ending.name)
 
         return stage, solve

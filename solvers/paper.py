@@ -32,7 +32,7 @@ class PaperSearch:
         if isinstance(goal, WeightedGoal):
             return two_stage(goal, self.method, self.ipopt)
         progress, system = Progress(goal), goal.system
-        settings = system.rail.legal(self._anywhere(goal, goal.slots, rng))
+        settings = system.rail.legal(system.rail.anywhere((goal.slots,), rng))
         shares, last = goal.scheme.even_shares(system.info), -math.inf
         if isinstance(goal, EnergyGoal) and goal.slots > 1:
             settings = self._one_user_each(goal, settings, rng)
@@ -50,11 +50,6 @@ class PaperSearch:
                 break
             last = fitness
         return progress
-
-    @staticmethod
-    def _anywhere(goal: Goal, count: int, rng: np.random.Generator) -> Floats:
-        rail = goal.system.rail
-        return np.sort(rng.uniform(rail.low_m[0], rail.high_m[-1], (count, rail.antennas)))
 
     def _fitness(self, goal: Goal, bound: Bound, gains: Floats, shares: Shares, slot: int | None = None) -> Floats:
         """The least rate, or one TDMA slot's, less P3 over the floor, from gains (users, slots, particles)."""
@@ -89,7 +84,7 @@ class PaperSearch:
             gains[:, slot] = channel.gains(np.clip(x, rail.low_m[0], rail.high_m[-1]))
             return objective(gains) - method.penalty * rail.breaches(x)  # P1 and P2
 
-        points = self._anywhere(goal, method.particles, rng)
+        points = rail.anywhere((method.particles,), rng)
         swarm = Swarm(fitness, points, rng.uniform(-1, 1, points.shape))
         last = -math.inf
         for _ in range(method.rounds):

@@ -22,11 +22,11 @@ from passdsl.solvers.search import Progress
 STAGES = ("gather", "align", "polish")
 
 _SWEEPS = 4
-_EFFORT = (1, 1, 1, 1, 3, 3, 3, 3, 6)  # the restarts of a small problem grow by these factors, round by round
+_EFFORT = (1, 1, 1, 1, 3, 3, 3, 3, 6)  # the restarts of a thorough search grow by these factors, round by round
 _SMALL = 128  # pairs of an antenna and a user that hears it
 # Rounds in a row without a gain: for a small problem, for the largest, and between close neighbours.
 _PATIENCE, _LEAST_PATIENCE, _BRIEF = 12, 4, 2
-_AFRESH = 4  # after so many of those the elite is stuck on one peak, and a patient search sets it aside
+_AFRESH = 4  # after so many of those the elite is stuck on one peak, and a thorough search sets it aside
 _CLOSE = 0.97  # of a floor
 # The stiffness of the penalty on a shortfall of energy: at first, and at most.
 _FIRM, _FIRMEST = 300.0, 2e4
@@ -69,10 +69,10 @@ class _Rounds:
         self._stiffness, self._has_neighbours = _FIRM, bool(known)
         self._set_aside: Design | None = None
         size = progress.goal.system.pairs(progress.goal.slots) / _SMALL
-        self._effort = _EFFORT if size <= 1 else (1,)
+        self._thorough = size <= 1
         self._patience = max(_PATIENCE / max(size, 1) ** 2, _LEAST_PATIENCE)
         if self._between_close_neighbours(known):
-            self._effort, self._patience = (1,), _BRIEF
+            self._thorough, self._patience = False, _BRIEF
             if self._gap > bound.value / 100:  # the front is steep here, which takes a stiff penalty
                 self._stiffness *= 16
 
@@ -99,7 +99,7 @@ class _Rounds:
                 stale = 0
             elif self._stiffness == stiffness:  # a stiffer penalty earns another try
                 stale += 1
-                if stale % _AFRESH == 0 and self._patience == _PATIENCE:
+                if self._thorough and stale % _AFRESH == 0:
                     self._elite, self._set_aside = [], progress.design
 
     def _out_of_patience(self, stale: int) -> bool:
@@ -130,12 +130,12 @@ class _Rounds:
 
     def _scattered(self, count: int) -> Floats:
         goal, rail = self._progress.goal, self._progress.goal.system.rail
-        return rail.legal(self._rng.uniform(rail.low_m[0], rail.high_m[-1], (count, goal.slots, rail.antennas)))
+        return rail.legal(rail.anywhere((count, goal.slots), self._rng))
 
     def _aligned(self, number: int) -> tuple[Floats, Floats, Floats]:
         """Each restart's placement, its total under the first merit, and its prices."""
         start, rng = number % len(self._merits), self._rng
-        restarts = self._search.method.restarts * self._effort[min(number, len(self._effort) - 1)]
+        restarts = self._search.method.restarts * (_EFFORT[min(number, len(_EFFORT) - 1)] if self._thorough else 1)
         merit, seeds = self._merits[start], self._gathered(start, number)
         placements = seeds[np.arange(restarts) % len(seeds)]
         if number >= 4 and merit.system.antennas <= 4:  # their phases can favour a place that the relaxation does not

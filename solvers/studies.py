@@ -103,8 +103,14 @@ def _weighted_point(recorder: Recorder, rho: float, attempt: Attempt) -> Point:
     if attempt.design:
         value = attempt.progress.value
         rate_bound = rate_goal(front.system, front.scheme, attempt.design.energy).bound(front.hull).value
-    figures = {"weighted_sum_per_m": value, "weighted_sum_bound_per_m": attempt.bound, "rate_bound_bps_hz": rate_bound}
-    return recorder.point(attempt, None, None, rho=rho, **figures)
+    return recorder.point(
+        attempt,
+        None,
+        rho=rho,
+        weighted_sum_per_m=value,
+        weighted_sum_bound_per_m=attempt.bound,
+        rate_bound_bps_hz=rate_bound,
+    )
 
 
 def _evaluated(recorder: Recorder, study: Evaluate, tick: Tick) -> Point:

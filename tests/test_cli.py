@@ -130,6 +130,7 @@ def test_help_and_check_import_nothing_heavy(arguments):
     imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"pyomo", "casadi", "matplotlib"}
+    assert "check" in arguments or "numpy" not in imported  # the link budgets need it
 
 
 def test_imports_run_one_way():

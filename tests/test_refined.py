@@ -95,7 +95,6 @@ def test_many_noma_users_get_a_design_and_a_useful_bound():
 
 def test_near_the_largest_floor_the_rate_is_still_sought():
     """The design that harvests most leaves the information users some 4 bit/s/Hz under the bound."""
-    users = [InfoUser(-4, 5), InfoUser(4, 5), EnergyUser(-5, -3), EnergyUser(5, -3)]
-    scenario = Scenario(users=users, waveguide=Waveguide(antennas=40), access=[FDMA()], study=ParetoFront(points=2))
+    scenario = shipped(waveguide=Waveguide(antennas=40), access=[FDMA()], study=ParetoFront(points=2))
     top = solved(scenario).points[-1]
     assert top.rate_bound_bps_hz - top.min_rate_bps_hz < 1

@@ -1,4 +1,4 @@
-"""A result as tidy rows, and as CSV. docs/results.md lists the columns."""
+"""A result as tidy rows, as CSV, and as a MAT-file. docs/results.md lists the columns."""
 
 import csv
 import io
@@ -95,3 +95,11 @@ def csv_bytes(result: Result, per: Per = "point") -> bytes:
 def save_csv(result: Result, path: PathLike, per: Per = "point") -> None:
     with replacing(path) as stream:
         stream.write(csv_bytes(result, per))
+
+
+def save_mat(result: Result, path: PathLike) -> None:
+    """A variable for each column of the points, and arrays for the lists. Numbers are float64, and NaN is missing."""
+    from passdsl.report.matfile import mat_bytes  # it needs NumPy, which would slow every command's start
+
+    with replacing(path) as stream:
+        stream.writelines(mat_bytes(result, rows(result)))

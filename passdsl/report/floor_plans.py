@@ -83,7 +83,9 @@ def _draw_plan(axes: Axes, plan: _Plan) -> None:
 
     def tag(text: str, x: float, y: float, up: bool) -> None:
         near = [side for a, b, side in tagged if abs(a - x) < (right - left) / 7 and abs(b - y) < (high - low) / 10]
-        tagged.append((x, y, up := up != (up in near)))
+        if up in near:  # a neighbour's label has that side
+            up = not up
+        tagged.append((x, y, up))
         align = ("left", "center", "right")[int(np.searchsorted([0.15, 0.85], (x - left) / (right - left)))]
         offset, side = ((0, 3), "bottom") if up else ((0, -3.5), "top")
         label = axes.annotate(

@@ -7,14 +7,12 @@ import json
 import math
 import re
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from passdsl.files import PathLike, replacing
-from passdsl.report.export import rows
 from passdsl.result import FORMAT, Result
 from passdsl.serial import to_data
 
@@ -28,15 +26,14 @@ _CELL_CLASS, _CHAR_CLASS, _DOUBLE_CLASS = 1, 4, 6
 _TWO_UNITS = re.compile("[\ud800-\udfff\U00010000-\U0010ffff]")  # readers disagree on the length of these
 
 
-def save_mat(result: Result, path: PathLike) -> None:
-    """A variable for each column of the points, and arrays for the lists. Numbers are float64, and NaN is missing."""
-    with replacing(path) as stream:
-        stream.write(_HEADER)
-        for name, value in _variables(result).items():
-            stream.write(_array(value, name))
+def mat_bytes(result: Result, table: list[dict[str, Any]]) -> Iterator[bytes]:
+    """The file in pieces. `table` has a row for each point."""
+    yield _HEADER
+    for name, value in _variables(result, table).items():
+        yield _array(value, name)
 
 
-def _variables(result: Result) -> dict[str, _Value]:
+def _variables(result: Result, table: list[dict[str, Any]]) -> dict[str, _Value]:
     def padded(name: str, dimensions: int) -> NDArray[np.float64]:
         parts = [np.array(getattr(point, name) or (), dtype=float, ndmin=dimensions) for point in result.points]
         array = np.full((len(parts), *np.max([part.shape for part in parts], axis=0)), math.nan)
@@ -44,7 +41,7 @@ def _variables(result: Result) -> dict[str, _Value]:
             array[index][tuple(slice(size) for size in part.shape)] = part
         return array
 
-    scenario, table = result.scenario, rows(result)
+    scenario = result.scenario
     variables: dict[str, _Value] = {"passdsl_format": np.array(FORMAT, dtype=float)}
     for name in table[0]:
         column = [row[name] for row in table]

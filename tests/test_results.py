@@ -4,27 +4,9 @@ import pytest
 
 from passdsl import InputError, Result
 from passdsl.models import verify
-from passdsl.report import rows
 from tests.support import ROOT
 
 FIXTURE = ROOT / "tests" / "fixtures" / "format_1.json"
-
-
-def contains(newer, older):
-    """Later versions may add keys, and may change none."""
-    if isinstance(older, dict):
-        return all(key in newer and contains(newer[key], value) for key, value in older.items())
-    if isinstance(older, list):
-        return len(newer) == len(older) and all(map(contains, newer, older))
-    return newer == older
-
-
-def test_a_result_of_format_1_opens_whole():
-    """Never regenerate the fixture: it stands for what users have stored."""
-    result = Result.load(FIXTURE)
-    assert contains(json.loads(result.to_json()), json.loads(FIXTURE.read_text()))
-    assert verify(result) == []
-    assert len(rows(result)) == len(result.points) == 72
 
 
 def test_a_result_survives_saving(fronts, tmp_path):

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from passdsl import Scenario
-from passdsl.cases import targets
+from passdsl.dsl.cases import targets
+from passdsl.models.access.base import SharedScheme
+from passdsl.models.access.registry import SCHEMES
+from passdsl.models.access.tdma import slot_rates
 from passdsl.models.arrays import Floats
-from passdsl.models.scheme import SharedScheme
-from passdsl.models.schemes import SCHEMES
 from passdsl.models.system import System
-from passdsl.models.tdma import slot_rates
-from passdsl.solvers.goals import rate_goal
+from passdsl.solvers.search.goals import rate_goal
 
 
 def evolved_rate(scenario: Scenario, seconds: float) -> float:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from passdsl import FDMA, NOMA, TDMA, EnergyUser, InfoUser, LinearHarvester, ParetoFront, Radio, Scenario, Waveguide
-from passdsl.models.schemes import SCHEMES
+from passdsl.models.access.registry import SCHEMES
 from passdsl.models.system import System
-from passdsl.solvers.bounds import energy_bound
-from passdsl.solvers.hull import GuideHull
+from passdsl.solvers.bounds.guide_hull import GuideHull
+from passdsl.solvers.bounds.one_placement import energy_bound
 from passdsl.units import GHz, Hz, W, dBm
 
 ACCESS = {"fdma": FDMA(), "tdma": TDMA(), "noma": NOMA()}
@@ -44,7 +44,7 @@ def _scenario(case: dict[str, Any], point: dict[str, Any]) -> Scenario:
 def energy_bound_w(scenario: Scenario) -> float:
     """On the largest floor under the first scheme."""
     system = System.of(scenario)
-    return energy_bound(system, GuideHull(system), SCHEMES[scenario.schemes[0]].slots(system.info)).value
+    return energy_bound(system, GuideHull(system), SCHEMES[scenario.schemes[0]].slots(system.iu_count)).value
 
 
 def drawn_points(drops: int, seed: int) -> list[Scenario]:

@@ -9,9 +9,9 @@ from passdsl import InputError, Result, report
 from passdsl.cli.guards import check_writable
 from passdsl.errors import Problem
 from passdsl.files import writing
-from passdsl.report.export import csv_bytes
-from passdsl.report.gallery import FORMATS
+from passdsl.report.export.tidy_rows import csv_bytes
 from passdsl.report.labels import printable
+from passdsl.report.plots.gallery import FORMATS
 
 # What the first bytes of an earlier export hold.
 _SIGNATURES = (b"point,system,scheme,method", b"passdsl_format")

@@ -13,7 +13,7 @@ from passdsl import Paper, ParetoFront, Refined, Result, Scenario, Sweep, Weight
 from passdsl.cli import streams
 from passdsl.cli.guards import Exit, check_folder, exit_code
 from passdsl.files import replacing, writing
-from passdsl.report import claims
+from passdsl.scenarios.paper import claims
 from passdsl.solvers import solve
 
 # Each scenario of scenarios/paper, and the kind of figure that the paper draws from it.

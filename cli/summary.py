@@ -2,13 +2,14 @@
 
 from rich.console import Console
 
-from passdsl import ProportionalCoupling, Scenario, room
-from passdsl.cases import at_case, count_cases, each_case, points_per_case, targets
-from passdsl.models.coverage import link_budgets
+from passdsl import ProportionalCoupling, Scenario
+from passdsl.dsl.cases import at_case, count_cases, each_case, points_per_case, targets
+from passdsl.dsl.checks import mounting
+from passdsl.models.physics.coverage import link_budgets
 from passdsl.notation import with_unit
 from passdsl.report.labels import SYSTEMS, case_label, counted, short, swept_text
-from passdsl.report.page import Page, table
-from passdsl.report.terminal import introduce
+from passdsl.report.terminal.overview import introduce
+from passdsl.report.terminal.page import Page, table
 
 
 def summarise(scenario: Scenario, console: Console) -> None:
@@ -21,7 +22,7 @@ def summarise(scenario: Scenario, console: Console) -> None:
     wavelengths = (with_unit(length, "m") for length in (radio.wavelength, radio.wavelength / guide.n_eff))
     page.line(
         "Wavelength {}, in the guide {}.".format(*wavelengths)
-        + f" Least spacing {with_unit(room.spacing(guide, radio), 'm')}."
+        + f" Least spacing {with_unit(mounting.spacing(guide, radio), 'm')}."
     )
     hardware = {
         f"height {guide.height:g} m": True,
@@ -29,7 +30,7 @@ def summarise(scenario: Scenario, console: Console) -> None:
         f"coupling fraction {getattr(guide.coupling, 'fraction', '')}": isinstance(
             guide.coupling, ProportionalCoupling
         ),
-        counted(len(room.stretches(guide)), "usable site"): guide.sites,
+        counted(len(mounting.stretches(guide)), "usable site"): guide.sites,
         f"keep out {swept_text('keep_out_m', guide.keep_out)} m": guide.keep_out,
         f"placement error {with_unit(guide.placement_error, 'm')}": guide.placement_error,
     }

@@ -5,12 +5,12 @@ import math
 import numpy as np
 from attrs import evolve, frozen
 
+from passdsl.dsl.declarations.studies import AnalogArray
+from passdsl.dsl.scenario import Scenario
 from passdsl.models.arrays import Floats, Indices
-from passdsl.models.channel import ArrayChannel, Channel, GuideChannel
-from passdsl.models.harvesting import Curve, curve_of, harvest
-from passdsl.models.rail import Rail
-from passdsl.scenario import Scenario
-from passdsl.studies import AnalogArray
+from passdsl.models.physics.channel import ArrayChannel, Channel, GuideChannel
+from passdsl.models.physics.harvesters import Curve, curve_of, harvest
+from passdsl.models.physics.rail import Rail
 
 
 @frozen(eq=False)
@@ -50,12 +50,12 @@ class System:
         )
 
     @property
-    def info(self) -> int:
+    def iu_count(self) -> int:
         """K."""
         return len(self.noise_w)
 
     @property
-    def energy(self) -> int:
+    def eu_count(self) -> int:
         """J."""
         return len(self.curves)
 
@@ -71,7 +71,7 @@ class System:
 
     def pairs(self, slots: int) -> int:
         """Of an antenna and a user that hears it, over all slots: the size of a placement problem."""
-        return self.antennas * (self.info + slots * self.energy)
+        return self.antennas * (self.iu_count + slots * self.eu_count)
 
     def guide_to(self, users: Indices) -> GuideChannel:
         """The channel to some of the users."""
@@ -79,11 +79,11 @@ class System:
 
     def snr(self, gains: Floats) -> Floats:
         """Each information user's SNR with all the power and bandwidth, from gains of shape (users, ...)."""
-        return gains[: self.info] * (self.watts_per_gain / self.noise_w).reshape(-1, *[1] * (gains.ndim - 1))
+        return gains[: self.iu_count] * (self.watts_per_gain / self.noise_w).reshape(-1, *[1] * (gains.ndim - 1))
 
     def harvested(self, gains: Floats) -> Floats:
         """Each energy user's output in watts, from gains of shape (users, ...)."""
-        return harvest(self.curves, self.watts_per_gain * gains[self.info :])
+        return harvest(self.curves, self.watts_per_gain * gains[self.iu_count :])
 
     def gains_for(self, floor_w: float) -> Floats:
         """The gain at which each energy user harvests this much."""

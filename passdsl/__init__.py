@@ -2,16 +2,25 @@
 
 from pathlib import Path as _Path
 
+from passdsl.dsl.declarations.hardware import EqualCoupling, ProportionalCoupling, Radio, Waveguide
+from passdsl.dsl.declarations.methods import Paper, Refined
+from passdsl.dsl.declarations.studies import (
+    FDMA,
+    NOMA,
+    TDMA,
+    AnalogArray,
+    Evaluate,
+    ParetoFront,
+    SingleAntenna,
+    WeightedSum,
+)
+from passdsl.dsl.declarations.sweep import Sweep
+from passdsl.dsl.declarations.users import EnergyUser, InfoUser, LinearHarvester, LogisticHarvester, RandomUsers
+from passdsl.dsl.loading import load
+from passdsl.dsl.scenario import Scenario
+from passdsl.dsl.tables.user_table import read_users
 from passdsl.errors import InputError
-from passdsl.hardware import EqualCoupling, ProportionalCoupling, Radio, Waveguide
-from passdsl.loading import load
-from passdsl.methods import Paper, Refined
-from passdsl.result import Limit, Point, Result, Spread, Status
-from passdsl.scenario import Scenario
-from passdsl.spreadsheet import read_users
-from passdsl.studies import FDMA, NOMA, TDMA, AnalogArray, Evaluate, ParetoFront, SingleAntenna, WeightedSum
-from passdsl.sweep import Sweep
-from passdsl.users import EnergyUser, InfoUser, LinearHarvester, LogisticHarvester, RandomUsers
+from passdsl.results.result import Limit, Point, Result, Spread, Status
 from passdsl.version import VERSION as __version__
 
 __all__ = [

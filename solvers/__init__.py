@@ -1,6 +1,6 @@
 """The methods and the bounds. `solve` is the public entry."""
 
 from passdsl.solvers.errors import SolverError
-from passdsl.solvers.run import solve
+from passdsl.solvers.runtime.driver import solve
 
 __all__ = ["SolverError", "solve"]

@@ -1,7 +1,7 @@
 """Tables, figures and exports of a result."""
 
-from passdsl.report.export import rows, save_csv, save_mat
-from passdsl.report.gallery import figures, save_figures
-from passdsl.report.terminal import show
+from passdsl.report.export.tidy_rows import rows, save_csv, save_mat
+from passdsl.report.plots.gallery import figures, save_figures
+from passdsl.report.terminal.overview import show
 
 __all__ = ["figures", "rows", "save_csv", "save_figures", "save_mat", "show"]

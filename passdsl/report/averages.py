@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 from attrs import frozen
 
-from passdsl.cases import Case, case_key, without_drop
+from passdsl.dsl.cases import Case, case_key, without_drop
 from passdsl.report.series import Series, grouped
-from passdsl.result import Point, Status
+from passdsl.results.result import Point, Status
 
 Figure = Callable[[Point], float | None]
 

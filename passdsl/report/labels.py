@@ -7,9 +7,9 @@ from typing import Any
 
 from attrs import frozen
 
-from passdsl.cases import Case
+from passdsl.dsl.cases import Case
 from passdsl.notation import prefix_for, with_unit
-from passdsl.result import Point, Status
+from passdsl.results.result import Point, Status
 
 RATE = "bit/s/Hz"
 SYSTEMS = {"pass": "PASS", "single_antenna": "Single antenna", "analog_array": "Analog array"}

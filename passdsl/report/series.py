@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from attrs import frozen
 
-from passdsl.cases import Case, case_key
+from passdsl.dsl.cases import Case, case_key
 from passdsl.report.labels import SYSTEMS, Scale
-from passdsl.result import Limit, Point, Result, Status
+from passdsl.results.result import Limit, Point, Result, Status
 
 T = TypeVar("T")
 

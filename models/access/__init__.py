@@ -1,0 +1,1 @@
+"""The access schemes, one in each file."""

@@ -1,0 +1,1 @@
+"""Channels, rails, harvesters and placement error."""

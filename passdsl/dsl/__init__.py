@@ -1,0 +1,1 @@
+"""The scenario language: declarations, their checks, loading, and users' tables."""

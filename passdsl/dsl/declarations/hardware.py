@@ -1,0 +1,96 @@
+"""The waveguide and the radio. The guide runs along x from -length/2, where it is fed, to length/2."""
+
+from collections.abc import Iterable
+from typing import SupportsFloat, SupportsIndex
+
+from attrs import field, frozen
+
+from passdsl.dsl.checks import size_limits, values
+from passdsl.dsl.declarations.base import HERTZ, METRES, WATTS, Declaration
+from passdsl.units import Frequency, GHz, Power, dBm
+
+
+@frozen
+class EqualCoupling(Declaration):
+    """Each of the N antennas radiates 1/N of the power."""
+
+
+@frozen
+class ProportionalCoupling(Declaration):
+    """Each antenna radiates this fraction of the power that reaches it."""
+
+    fraction: float = field(converter=values.fraction)
+
+
+Coupling = EqualCoupling | ProportionalCoupling
+
+
+def _index(value: SupportsFloat) -> float:
+    return values.number(value, 1, 20)
+
+
+def _antennas(value: SupportsIndex) -> int:
+    return values.whole(value, 1, size_limits.ANTENNAS)
+
+
+def _spacing(value: SupportsFloat | None) -> float | None:
+    return None if value is None else values.length(value)
+
+
+def _loss(value: SupportsFloat) -> float:
+    return values.number(value, 0, 100, " dB/m")
+
+
+def _coupling(value: Coupling) -> Coupling:
+    return values.instance(value, EqualCoupling, ProportionalCoupling)
+
+
+def _sites(value: Iterable[SupportsFloat] | None) -> tuple[float, ...] | None:
+    return None if value is None else values.each(value, values.coordinate, size_limits.SITES)
+
+
+def _zones(value: Iterable[Iterable[SupportsFloat]]) -> tuple[tuple[float, float], ...]:
+    return values.each(value, values.interval, size_limits.SITES, least=0)
+
+
+def _deviation(value: SupportsFloat) -> float:
+    return values.number(value, 0, 0.1, " metres")
+
+
+def _speed(value: SupportsFloat) -> float:
+    return values.number(value, 1e7, 4e8, " m/s")
+
+
+@frozen
+class Waveguide(Declaration):
+    """A dielectric guide with `antennas` radiators. Lengths are metres.
+
+    `min_spacing` defaults to half a wavelength. `sites` are the only mounting points, if given; no antenna sits
+    strictly inside a `keep_out` stretch. `placement_error` is the standard deviation of each antenna's position.
+    """
+
+    length: float = field(default=20.0, converter=values.length, metadata=METRES)
+    height: float = field(default=3.0, converter=values.length, metadata=METRES)
+    n_eff: float = field(default=1.4, converter=_index)
+    antennas: int = field(default=4, converter=_antennas)
+    min_spacing: float | None = field(default=None, converter=_spacing, metadata=METRES)
+    loss_db_per_m: float = field(default=0.0, converter=_loss)
+    coupling: Coupling = field(default=EqualCoupling(), converter=_coupling)
+    sites: tuple[float, ...] | None = field(default=None, converter=_sites, metadata=METRES)
+    keep_out: tuple[tuple[float, float], ...] = field(default=(), converter=_zones, metadata=METRES)
+    placement_error: float = field(default=0.0, converter=_deviation, metadata=METRES)
+
+
+@frozen
+class Radio(Declaration):
+    """The carrier, the transmit power, and the noise of each information user that states none."""
+
+    frequency: Frequency = field(default=GHz(28), converter=values.frequency, metadata=HERTZ)
+    power: Power = field(default=dBm(40), converter=values.power, metadata=WATTS)
+    noise: Power = field(default=dBm(-90), converter=values.power, metadata=WATTS)
+    light_speed: float = field(default=299_792_458.0, converter=_speed, metadata={"unit": "m_s"})
+
+    @property
+    def wavelength(self) -> float:
+        """In free space, in metres."""
+        return self.light_speed / self.frequency.hertz

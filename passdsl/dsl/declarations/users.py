@@ -1,0 +1,98 @@
+"""Information users, energy users and their harvesters. Coordinates are metres; the floor is z = 0."""
+
+from collections.abc import Iterable
+from typing import SupportsFloat, SupportsIndex
+
+from attrs import field, frozen
+
+from passdsl.dsl.checks import size_limits, values
+from passdsl.dsl.declarations.base import METRES, WATTS, Declaration, problem_at
+from passdsl.errors import Problem
+from passdsl.units import Power
+
+
+@frozen
+class LinearHarvester(Declaration):
+    """E = efficiency · P."""
+
+    efficiency: float = field(default=0.5, converter=values.fraction)
+
+
+def _steepness(value: SupportsFloat) -> float:
+    return values.number(value, 0, 1e15, " 1/W", above=True)
+
+
+@frozen
+class LogisticHarvester(Declaration):
+    """E = M (1 - e^(-aP)) / (1 + e^(-a(P - b))), with saturation M, steepness a (per watt) and midpoint b."""
+
+    saturation: Power = field(converter=values.power, metadata=WATTS)
+    steepness: float = field(converter=_steepness, metadata={"unit": "per_w"})
+    midpoint: Power = field(converter=values.power_or_zero, metadata=WATTS)
+
+    def _conflicts(self) -> Iterable[Problem]:
+        if (product := self.steepness * self.midpoint.watts) > 300:
+            message = f"LogisticHarvester has steepness × midpoint = {product:g}, above the limit of 300."
+            yield problem_at(self, "steepness", f"{message} Give the steepness per watt.")
+
+
+Harvester = LinearHarvester | LogisticHarvester
+
+
+def _harvester(value: Harvester) -> Harvester:
+    return values.instance(value, LinearHarvester, LogisticHarvester)
+
+
+@frozen
+class User(Declaration):
+    """What both kinds of user have."""
+
+    x: float = field(converter=values.coordinate, metadata=METRES)
+    y: float = field(converter=values.coordinate, metadata=METRES)
+    z: float = field(default=0.0, converter=values.coordinate, metadata=METRES)
+    name: str | None = field(default=None, converter=values.optional_text)
+
+
+@frozen
+class InfoUser(User):
+    """A user that decodes data. Without a `noise` of its own it has the radio's."""
+
+    noise: Power | None = field(default=None, converter=values.optional_power, metadata=WATTS)
+
+
+@frozen
+class EnergyUser(User):
+    """A user that harvests power."""
+
+    harvester: Harvester = field(default=LinearHarvester(), converter=_harvester)
+
+
+def _headcount(value: SupportsIndex) -> int:
+    return values.whole(value, 0, size_limits.USERS_OF_A_KIND)
+
+
+def _drops(value: SupportsIndex) -> int:
+    return values.whole(value, 1, size_limits.DROPS)
+
+
+def _side(value: Iterable[SupportsFloat] | None) -> tuple[float, float] | None:
+    return None if value is None else values.interval(value)
+
+
+@frozen
+class RandomUsers(Declaration):
+    """Users drawn anew for each drop, uniformly over the rectangle `x` by `y` of the floor.
+
+    Each side is a pair (from, to), and defaults to that of the service area, (-length/2, length/2).
+    """
+
+    info: int = field(default=2, converter=_headcount)
+    energy: int = field(default=2, converter=_headcount)
+    drops: int = field(default=100, converter=_drops)
+    x: tuple[float, float] | None = field(default=None, converter=_side, metadata=METRES)
+    y: tuple[float, float] | None = field(default=None, converter=_side, metadata=METRES)
+    harvester: Harvester = field(default=LinearHarvester(), converter=_harvester)
+
+    def _conflicts(self) -> Iterable[Problem]:
+        if self.info == self.energy == 0:
+            yield problem_at(self, "info", "RandomUsers has info=0 and energy=0. Ask for at least one user.")

@@ -1,0 +1,1 @@
+"""The report that the commands print."""

@@ -1,0 +1,1 @@
+"""The paper's scenarios, and its claims about them."""

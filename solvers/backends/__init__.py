@@ -1,0 +1,1 @@
+"""Ipopt and Clarabel."""

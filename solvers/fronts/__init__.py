@@ -1,0 +1,1 @@
+"""Choosing floors, and passing designs between them."""

@@ -1,0 +1,1 @@
+"""Cases, workers and the run folder."""

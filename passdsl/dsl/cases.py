@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from passdsl.dsl.declarations.studies import Evaluate, ParetoFront, WeightedSum
+from passdsl.dsl.declarations.studies import Evaluate, LeastPower, ParetoFront, WeightedSum
 from passdsl.dsl.declarations.sweep import Sweep, with_values
 from passdsl.dsl.declarations.users import EnergyUser, InfoUser, RandomUsers, User
 from passdsl.dsl.plain_data import from_data, key_of, to_data
@@ -85,6 +85,8 @@ def targets(scenario: Scenario) -> list[float | None]:
         return list(study.rhos)
     if isinstance(study, Evaluate):
         return [study.floor.watts if study.floor else 0.0]
+    if isinstance(study, LeastPower):
+        return [0.0]
     if study.floors:
         return [floor.watts for floor in study.floors]
     return [None] * study.size if study.size > 1 and scenario.info_names and scenario.energy_names else [0.0]

@@ -32,7 +32,8 @@ def to_data(value: Any) -> Any:
     if isinstance(value, tuple):
         return [to_data(item) for item in value]
     if isinstance(value, Declaration):
-        fields = attrs.fields(type(value))  # type: ignore[arg-type]
+        every = attrs.fields(type(value))  # type: ignore[arg-type]
+        fields = [f for f in every if "added" not in f.metadata or getattr(value, f.name) != f.default]
         return {"type": type(value).__name__} | {key_of(f): to_data(getattr(value, f.name)) for f in fields}
     return value
 

@@ -18,6 +18,7 @@ from passdsl.dsl.declarations.studies import (
     AnalogArray,
     Baseline,
     Evaluate,
+    LeastPower,
     ParetoFront,
     SingleAntenna,
     Study,
@@ -65,7 +66,7 @@ def _radio(value: Radio) -> Radio:
 
 
 def _study(value: Study) -> Study:
-    return values.instance(value, ParetoFront, WeightedSum, Evaluate)
+    return values.instance(value, ParetoFront, WeightedSum, Evaluate, LeastPower)
 
 
 def _method(value: Refined | Paper) -> Refined | Paper:
@@ -94,6 +95,11 @@ class Scenario(Declaration):
     baselines: tuple[Baseline, ...] = field(default=(), converter=_baselines)
     sweep: Sweep | None = field(default=None, converter=_sweep)
     seed: int = field(default=0, converter=_seed)
+
+    @property
+    def guides(self) -> tuple[Waveguide, ...]:
+        """Every guide in the room."""
+        return (self.waveguide,)
 
     @property
     def info_users(self) -> tuple[InfoUser, ...]:

@@ -48,8 +48,8 @@ class Spread:
 class Record:
     """What a point and a limit both have: the front that they belong to, and a design."""
 
-    system: Literal["pass", "single_antenna", "analog_array"]
-    scheme: Literal["fdma", "tdma", "noma"]
+    system: Literal["pass", "single_antenna", "analog_array", "digital_array"]
+    scheme: Literal["fdma", "tdma", "noma", "sdma", "rsma"]
     method: str
     case: Case = Factory(dict)
     positions_m: tuple[Row, ...] | None = None
@@ -57,6 +57,12 @@ class Record:
     weight_phases_rad: tuple[Row, ...] | None = None
     """The analog array's weights are exp(j · phase), in rows like the positions."""
     time_shares: Row | None = None
+    guide_positions_m: tuple[tuple[Row, ...], ...] | None = None
+    """With several guides, in place of `positions_m`: [slot][guide][antenna]."""
+    precoders_sqrt_w: tuple[tuple[tuple[Row, ...], ...], ...] | None = None
+    """[slot][beam][guide][re, im]: the IUs' beams, then RSMA's common beam, then any energy beams."""
+    certificate: dict[str, Any] | None = None
+    """What the record's bound, or its being infeasible, follows from. docs/bounds.md has the forms."""
 
 
 @frozen(kw_only=True)
@@ -92,6 +98,15 @@ class Point(Record):
     history_per_m: Row | None = None
     """The path-loss objective after each step of the paper's SCA."""
     placement_error: Spread | None = None
+    objective_bps_hz: float | None = None
+    """What the study maximises: min R_k / weight_k, or Σ weight_k R_k."""
+    objective_bound_bps_hz: float | None = None
+    transmit_power_w: float | None = None
+    """Under `LeastPower`: the power for which the shares and figures hold."""
+    transmit_power_bound_w: float | None = None
+    """No design meets the requirements with less."""
+    common_rates_bps_hz: Row | None = None
+    """Each IU's part of RSMA's common rate, which `rates_bps_hz` includes."""
 
 
 @frozen(kw_only=True)

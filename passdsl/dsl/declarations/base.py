@@ -12,6 +12,9 @@ from passdsl.errors import Origin, Problem, complain, has_complained, nearest
 METRES = {"unit": "m"}
 WATTS = {"unit": "w"}
 HERTZ = {"unit": "hz"}
+# Marks a field that came after the first release. It is stored only where it differs from its default, so a scenario
+# that does not use it keeps its stored form, and with that the digest by which a run folder knows it.
+ADDED = {"added": True}
 
 
 class _Checked(type):

@@ -6,7 +6,7 @@ from typing import SupportsFloat, SupportsIndex
 from attrs import field, frozen
 
 from passdsl.dsl.checks import size_limits, values
-from passdsl.dsl.declarations.base import HERTZ, METRES, WATTS, Declaration
+from passdsl.dsl.declarations.base import ADDED, HERTZ, METRES, WATTS, Declaration
 from passdsl.units import Frequency, GHz, Power, dBm
 
 
@@ -79,6 +79,13 @@ class Waveguide(Declaration):
     sites: tuple[float, ...] | None = field(default=None, converter=_sites, metadata=METRES)
     keep_out: tuple[tuple[float, float], ...] = field(default=(), converter=_zones, metadata=METRES)
     placement_error: float = field(default=0.0, converter=_deviation, metadata=METRES)
+    x: float = field(default=0.0, converter=values.coordinate, kw_only=True, metadata=ADDED | METRES)
+    y: float = field(default=0.0, converter=values.coordinate, kw_only=True, metadata=ADDED | METRES)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The x of the feed, and of the far end."""
+        return self.x - self.length / 2, self.x + self.length / 2
 
 
 @frozen

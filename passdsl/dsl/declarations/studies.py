@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, SupportsFloat, SupportsIndex
 from attrs import field, frozen
 
 from passdsl.dsl.checks import size_limits, values
-from passdsl.dsl.declarations.base import METRES, WATTS, Declaration, problem_at
+from passdsl.dsl.declarations.base import ADDED, METRES, WATTS, Declaration, problem_at
 from passdsl.errors import Problem
 from passdsl.units import Power, unwrapped
 
@@ -43,6 +43,12 @@ def _floors(value: Iterable[Power] | None) -> tuple[Power, ...] | None:
     return None if value is None else values.each(value, values.power_or_zero, size_limits.POINTS)
 
 
+def _rule(value: Literal["min", "sum"]) -> Literal["min", "sum"]:
+    if not isinstance(value, str) or value not in ("min", "sum"):
+        raise values.refuse(value, 'Give "min" or "sum".')
+    return value
+
+
 def _confidence(value: SupportsFloat | None) -> float | None:
     return None if value is None else values.number(value, 0.5, 0.999)
 
@@ -57,6 +63,8 @@ class ParetoFront(Declaration):
     points: int | None = field(default=None, converter=_points)
     floors: tuple[Power, ...] | None = field(default=None, converter=_floors, metadata=WATTS)
     confidence: float | None = field(default=None, converter=_confidence)
+    rate: Literal["min", "sum"] = field(default="min", converter=_rule, kw_only=True, metadata=ADDED)
+    energy: Literal["min", "sum"] = field(default="min", converter=_rule, kw_only=True, metadata=ADDED)
 
     @property
     def size(self) -> int:
@@ -97,9 +105,16 @@ class Evaluate(Declaration):
 
     positions: tuple[tuple[float, ...], ...] = field(converter=_placements, metadata=METRES)
     floor: Power | None = field(default=None, converter=_floor, metadata=WATTS)
+    rate: Literal["min", "sum"] = field(default="min", converter=_rule, kw_only=True, metadata=ADDED)
+    energy: Literal["min", "sum"] = field(default="min", converter=_rule, kw_only=True, metadata=ADDED)
 
 
-Study = ParetoFront | WeightedSum | Evaluate
+@frozen
+class LeastPower(Declaration):
+    """The least transmit power, up to `Radio.power`, that meets every user's `min_rate` and `min_energy`."""
+
+
+Study = ParetoFront | WeightedSum | Evaluate | LeastPower
 
 
 @frozen

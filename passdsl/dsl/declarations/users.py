@@ -6,9 +6,9 @@ from typing import SupportsFloat, SupportsIndex
 from attrs import field, frozen
 
 from passdsl.dsl.checks import size_limits, values
-from passdsl.dsl.declarations.base import METRES, WATTS, Declaration, problem_at
+from passdsl.dsl.declarations.base import ADDED, METRES, WATTS, Declaration, problem_at
 from passdsl.errors import Problem
-from passdsl.units import Power
+from passdsl.units import Power, W
 
 
 @frozen
@@ -36,11 +36,31 @@ class LogisticHarvester(Declaration):
             yield problem_at(self, "steepness", f"{message} Give the steepness per watt.")
 
 
-Harvester = LinearHarvester | LogisticHarvester
+def _powers(value: Iterable[Power]) -> tuple[Power, ...]:
+    return values.each(value, values.power_or_zero, size_limits.POINTS, least=2)
+
+
+@frozen
+class MeasuredHarvester(Declaration):
+    """A datasheet's curve, joined by straight lines in watts: zero below its first input, and flat above its last."""
+
+    inputs: tuple[Power, ...] = field(converter=_powers, metadata=WATTS)
+    outputs: tuple[Power, ...] = field(converter=_powers, metadata=WATTS)
+
+
+Harvester = LinearHarvester | LogisticHarvester | MeasuredHarvester
 
 
 def _harvester(value: Harvester) -> Harvester:
-    return values.instance(value, LinearHarvester, LogisticHarvester)
+    return values.instance(value, LinearHarvester, LogisticHarvester, MeasuredHarvester)
+
+
+def _weight(value: SupportsFloat) -> float:
+    return values.number(value, 1e-6, 1e6)
+
+
+def _min_rate(value: SupportsFloat) -> float:
+    return values.number(value, 0, 100, " bit/s/Hz")
 
 
 @frozen
@@ -58,6 +78,8 @@ class InfoUser(User):
     """A user that decodes data. Without a `noise` of its own it has the radio's."""
 
     noise: Power | None = field(default=None, converter=values.optional_power, metadata=WATTS)
+    weight: float = field(default=1.0, converter=_weight, kw_only=True, metadata=ADDED)
+    min_rate: float = field(default=0.0, converter=_min_rate, kw_only=True, metadata=ADDED | {"unit": "bps_hz"})
 
 
 @frozen
@@ -65,6 +87,8 @@ class EnergyUser(User):
     """A user that harvests power."""
 
     harvester: Harvester = field(default=LinearHarvester(), converter=_harvester)
+    weight: float = field(default=1.0, converter=_weight, kw_only=True, metadata=ADDED)
+    min_energy: Power = field(default=W(0), converter=values.power_or_zero, kw_only=True, metadata=ADDED | WATTS)
 
 
 def _headcount(value: SupportsIndex) -> int:

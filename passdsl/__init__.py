@@ -10,12 +10,20 @@ from passdsl.dsl.declarations.studies import (
     TDMA,
     AnalogArray,
     Evaluate,
+    LeastPower,
     ParetoFront,
     SingleAntenna,
     WeightedSum,
 )
 from passdsl.dsl.declarations.sweep import Sweep
-from passdsl.dsl.declarations.users import EnergyUser, InfoUser, LinearHarvester, LogisticHarvester, RandomUsers
+from passdsl.dsl.declarations.users import (
+    EnergyUser,
+    InfoUser,
+    LinearHarvester,
+    LogisticHarvester,
+    MeasuredHarvester,
+    RandomUsers,
+)
 from passdsl.dsl.loading import load
 from passdsl.dsl.scenario import Scenario
 from passdsl.dsl.tables.user_table import read_users
@@ -33,9 +41,11 @@ __all__ = [
     "Evaluate",
     "InfoUser",
     "InputError",
+    "LeastPower",
     "Limit",
     "LinearHarvester",
     "LogisticHarvester",
+    "MeasuredHarvester",
     "Paper",
     "ParetoFront",
     "Point",

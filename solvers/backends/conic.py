@@ -12,6 +12,9 @@ from passdsl.models.arrays import Floats, Indices
 Term = tuple[Indices, ArrayLike]
 """Some variables and their coefficients, one row for each row of the constraint."""
 
+SLOW_ABOVE_ROWS = 1000
+"""A larger programme may run for seconds, so it calls back into Python at each step, where Ctrl-C can be noticed."""
+
 
 @frozen(eq=False)
 class Answer:
@@ -19,24 +22,32 @@ class Answer:
 
     values: Floats
     duals: Floats
+    status: str = "Unknown"
+    """Clarabel's word for how it ended, such as "Solved" or "PrimalInfeasible". It is a hint, and never a proof."""
 
 
 class _Columns:
-    """The attributes of a SciPy CSC matrix that Clarabel reads, from entries at distinct places.
+    """The attributes of a SciPy CSC matrix that Clarabel reads, from entries in any order.
 
-    Importing SciPy would make Pyomo import `scipy.stats`, which takes longer than all else at start-up.
+    Clarabel's public way is `scipy.sparse.csc_matrix`. But once SciPy is imported, Pyomo imports `scipy.stats`,
+    and the two add 0.7 s to every start. tests/solvers/backends/test_conic.py holds this class to SciPy's.
     """
 
     has_canonical_format = True
 
     def __init__(self, rows: Indices, columns: Indices, entries: Floats, shape: tuple[int, int]) -> None:
-        order = np.lexsort((rows, columns))
-        self.shape, self.data, self.indices = shape, entries[order].tolist(), rows[order].tolist()
-        self.indptr = np.searchsorted(columns[order], np.arange(shape[1] + 1)).tolist()
+        places, place_of_entry = np.unique(columns * shape[0] + rows, return_inverse=True)
+        self.shape, self.indices = shape, (places % shape[0]).tolist()
+        self.data = np.bincount(place_of_entry, entries).tolist()  # entries at one place add up
+        self.indptr = np.searchsorted(places // shape[0], np.arange(shape[1] + 1)).tolist()
 
 
 class Programme:
-    """Minimise a linear cost, subject to affine expressions lying in cones."""
+    """Minimise a linear cost, subject to affine expressions lying in cones.
+
+    Each expression is Σ coefficients @ variables + constant, over its terms. A term whose coefficient is one number
+    has one variable for each row. A variable may come in several terms of one expression.
+    """
 
     def __init__(self) -> None:
         self._variables = self._rows = 0
@@ -48,7 +59,7 @@ class Programme:
         self._variables += count
         return np.arange(self._variables - count, self._variables)
 
-    def _add(self, cone: Any, rows: int, terms: tuple[Term, ...], constant: ArrayLike) -> Indices:
+    def _add(self, cones: list[Any], rows: int, terms: tuple[Term, ...], constant: ArrayLike) -> Indices:
         """Returns the rows, which index the duals."""
         for variables, coefficients in terms:
             matrix = np.asarray(coefficients, dtype=float)
@@ -59,24 +70,38 @@ class Programme:
                 row, position = np.nonzero(matrix)
                 self._entries.append((self._rows + row, variables[position], matrix[row, position]))
         self._constants.append(np.zeros(rows) + np.asarray(constant, dtype=float))
-        self._cones.append(cone)
+        self._cones += cones
         self._rows += rows
         return np.arange(self._rows - rows, self._rows)
 
     def zero(self, rows: int, *terms: Term, constant: ArrayLike = 0.0) -> Indices:
-        return self._add(clarabel.ZeroConeT(rows), rows, terms, constant)
+        return self._add([clarabel.ZeroConeT(rows)], rows, terms, constant)
 
     def nonnegative(self, rows: int, *terms: Term, constant: ArrayLike = 0.0) -> Indices:
-        return self._add(clarabel.NonnegativeConeT(rows), rows, terms, constant)
+        return self._add([clarabel.NonnegativeConeT(rows)], rows, terms, constant)
+
+    def second_order(self, rows: int, *terms: Term, constant: ArrayLike = 0.0, cones: int = 1) -> Indices:
+        """s[0] ≥ ‖s[1:]‖. With several `cones`, the rows are split evenly among them, in order."""
+        assert rows % cones == 0
+        return self._add([clarabel.SecondOrderConeT(rows // cones)] * cones, rows, terms, constant)
+
+    def exponential(self, rows: int, *terms: Term, constant: ArrayLike = 0.0) -> Indices:
+        """y exp(x / y) ≤ z, with y ≥ 0, for each three rows (x, y, z). So (t, 1, u) says that t ≤ ln u."""
+        assert rows % 3 == 0
+        return self._add([clarabel.ExponentialConeT()] * (rows // 3), rows, terms, constant)
+
+    def positive_semidefinite(self, side: int, *terms: Term, constant: ArrayLike = 0.0) -> Indices:
+        """The rows are a symmetric matrix's upper triangle, by columns, with √2 times each entry off the diagonal."""
+        return self._add([clarabel.PSDTriangleConeT(side)], side * (side + 1) // 2, terms, constant)
 
     def above_inverse_power(self, above: Indices, base: Indices, exponent: float) -> None:
         """above ≥ base^(-exponent), for one variable each."""
-        self._add(clarabel.PowerConeT(1 / (1 + exponent)), 3, ((above, [1, 0, 0]), (base, [0, 1, 0])), [0, 0, 1])
+        self._add([clarabel.PowerConeT(1 / (1 + exponent))], 3, ((above, [1, 0, 0]), (base, [0, 1, 0])), [0, 0, 1])
 
     def semidefinite(self, side: int, variables: Indices, signs: Floats, rows: Indices) -> None:
         """Row `rows[i]` of a symmetric matrix's scaled upper triangle, by columns, is signs[i] · variables[i]."""
         self._entries.append((self._rows + rows, variables, signs))
-        self._add(clarabel.PSDTriangleConeT(side), side * (side + 1) // 2, (), 0.0)
+        self._add([clarabel.PSDTriangleConeT(side)], side * (side + 1) // 2, (), 0.0)
 
     def minimise(self, variables: Indices, costs: ArrayLike, tolerance: float = 1e-8) -> Answer:
         rows, columns, entries = (np.concatenate(part) for part in zip(*self._entries, strict=True))
@@ -91,13 +116,13 @@ class Programme:
             no_squares, cost, matrix, np.concatenate(self._constants), self._cones, settings
         )
         interrupts: list[BaseException] = []
-        if self._rows > 1000:
+        if self._rows > SLOW_ABOVE_ROWS:
             solver.set_termination_callback(_watcher(interrupts))
         solution = solver.solve()
         if interrupts:
             raise interrupts[0]
         values, duals = (np.nan_to_num(np.array(part), posinf=0, neginf=0) for part in (solution.x, solution.z))
-        return Answer(values, duals)
+        return Answer(values, duals, str(solution.status))
 
 
 def _watcher(interrupts: list[BaseException]) -> Any:

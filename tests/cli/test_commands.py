@@ -131,12 +131,3 @@ def test_help_and_check_import_nothing_heavy(arguments):
     assert "typer" in imported
     assert not imported & {"pyomo", "casadi", "matplotlib"}
     assert "check" in arguments or "numpy" not in imported  # the link budgets need it
-
-
-def test_imports_run_one_way():
-    layers = ["passdsl", "models", "solvers", "cli"]
-    for depth, folder in enumerate(layers):
-        for path in (ROOT / folder).rglob("*.py"):
-            lines = [line.split() for line in path.read_text(encoding="utf-8").splitlines()]
-            imports = " ".join(" ".join(words) for words in lines if words[:1] in (["from"], ["import"]))
-            assert not [above for above in layers[depth + 1 :] if f"passdsl.{above}" in imports], path

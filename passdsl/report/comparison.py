@@ -10,7 +10,7 @@ _KNOWN_WITHIN = 0.002
 
 
 def _contenders(series: list[Series], floor_w: float) -> list[Series]:
-    ranges = [each.rate_range(floor_w) for each in series]
+    ranges = [each.range_at(floor_w) for each in series]
     best = max(low for low, _ in ranges)
     return [each for each, (_, high) in zip(series, ranges, strict=True) if high >= best and high > -math.inf]
 
@@ -19,7 +19,7 @@ def verdict(series: list[Series], floor_w: float) -> str:
     contenders = _contenders(series, floor_w)
     if not contenders:
         return "out of reach"
-    if all(each.rate_range(floor_w)[0] == -math.inf for each in contenders):
+    if all(each.range_at(floor_w)[0] == -math.inf for each in contenders):
         return "none solved"
     if len(contenders) == 1:
         return f"{contenders[0].label} leads"
@@ -30,7 +30,7 @@ def leads(series: list[Series]) -> list[tuple[float, float, str]]:
     """Runs of floors with one verdict: the first floor, the last, and the verdict."""
 
     def known(each: Series, floor_w: float) -> bool:
-        low, high = each.rate_range(floor_w)
+        low, high = each.range_at(floor_w)
         return each.has(floor_w) or low >= high * (1 - _KNOWN_WITHIN)
 
     def comparable(floor_w: float) -> bool:

@@ -12,7 +12,12 @@ from passdsl.notation import prefix_for, with_unit
 from passdsl.results.result import Point, Status
 
 RATE = "bit/s/Hz"
-SYSTEMS = {"pass": "PASS", "single_antenna": "Single antenna", "analog_array": "Analog array"}
+SYSTEMS = {
+    "pass": "PASS",
+    "single_antenna": "Single antenna",
+    "analog_array": "Analog array",
+    "digital_array": "Digital array",
+}
 STATUSES = {Status.INFEASIBLE: "infeasible", Status.NOT_FOUND: "not found", Status.FAILED: "failed"}
 
 # For each key of a case: what it is called, and its unit.

@@ -1,17 +1,28 @@
-"""The points of a result, grouped into fronts, and what is known between the points."""
+"""The points of one result or several, grouped into fronts, and what is known between the points."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import TypeVar
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from passdsl.dsl.cases import Case, case_key
-from passdsl.report.labels import SYSTEMS, Scale
-from passdsl.results.result import Limit, Point, Result, Status
+from passdsl.dsl.cases import Case, at_case, case_key
+from passdsl.dsl.scenario import Scenario
+from passdsl.errors import InputError
+from passdsl.report.labels import SYSTEMS, short
+from passdsl.report.measure import Measure, Range
+from passdsl.results.result import Limit, Point, Record, Result, Status
 
 T = TypeVar("T")
+
+Results = Result | Sequence[Result] | Mapping[str, Result]
+"""One result, several, or several by the labels to show."""
+Placements = tuple[tuple[tuple[float, ...], ...], ...]
+"""Positions in metres: [slot][guide][antenna]."""
+
+_LONGEST_SOURCE = 32  # characters of a result's label, so that a row of a table still fits 80 columns
 
 
 def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
@@ -22,18 +33,36 @@ def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
     return list(groups.values())
 
 
-@frozen(eq=False)
+@frozen(eq=False, kw_only=True)
 class Series:
-    """The points of one system and scheme in one case, in the study's order."""
+    """The points of one system and scheme in one case of one result, in the study's order."""
 
+    result: Result
+    measure: Measure
+    source: str
+    """The label of the result. Empty when there is only one."""
     system: str
     scheme: str
     case: Case
-    label: str
+    name: str
+    """What tells it apart within its result and case: "NOMA", or "Analog array NOMA"."""
     points: tuple[Point, ...]
     limit: Limit | None
 
     @property
+    def label(self) -> str:
+        return ": ".join(filter(None, [self.source, self.name]))
+
+    @property
+    def is_baseline(self) -> bool:
+        return any(baseline.key == self.system for baseline in self.result.scenario.baselines)
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """Of this case: no sweep, and a list of users."""
+        return at_case(self.result.scenario, self.case)
+
+    @cached_property
     def solved(self) -> list[Point]:
         """By rising floor or ρ."""
         return sorted(
@@ -42,52 +71,113 @@ class Series:
 
     @property
     def typical(self) -> Point | None:
-        """The point whose placement is shown."""
-        return solved[len(solved) // 2] if (solved := self.solved) else None
+        """The middle one of the solved points."""
+        return self.solved[len(self.solved) // 2] if self.solved else None
 
     def has(self, floor_w: float) -> bool:
         return any(point.energy_floor_w == floor_w for point in self.points)
 
-    def rate_range(self, floor_w: float) -> tuple[float, float]:
-        """What the best rate at any floor is known to lie between. Minus infinity stands for no design."""
-        # A design for a higher floor meets this one, and a bound for a lower floor holds here.
-        low = [
-            p.min_rate_bps_hz or 0
-            for p in self.points
-            if p.status == Status.SOLVED and (p.energy_floor_w or 0) >= floor_w
-        ]
-        high = [rate_range(p)[1] for p in self.points if (p.energy_floor_w or 0) <= floor_w]
+    def design_for(self, floor_w: float) -> Point | None:
+        """The point at this floor, or else the best of those that were solved for a higher one."""
+        meeting = [point for point in self.solved if (point.energy_floor_w or 0) >= floor_w]
+        if meeting and meeting[0].energy_floor_w == floor_w:
+            return meeting[0]
+        return max(meeting, key=lambda point: self.measure.range(point)[0], default=None)
+
+    def range_at(self, floor_w: float) -> Range:
+        """What the best value at any floor is known to lie between. A bound for a lower floor holds here too."""
+        reached = [self.measure.range(p)[0] for p in self.solved if (p.energy_floor_w or 0) >= floor_w]
+        bounds = [self._proved(point) for point in self.points if (point.energy_floor_w or 0) <= floor_w]
         if self.limit and floor_w > (self.limit.energy_bound_w or math.inf):
-            high.append(-math.inf)
-        return max(low, default=-math.inf), min(high, default=math.inf)
+            bounds.append(-math.inf)
+        return max(reached, default=-math.inf), min(bounds, default=math.inf)
+
+    def is_given(self, point: Point) -> bool:
+        """Whether the point's placement was the user's. If it is unsolved, another placement may still do."""
+        return not self.is_baseline and (self.measure.fixed_placement or point.method == "given")
+
+    def _proved(self, point: Point) -> float:
+        """The bound over all placements, signed."""
+        if point.status == Status.INFEASIBLE and self.is_given(point):
+            bound = self.measure.bound(point)
+            return math.inf if bound is None else self.measure.signed(bound)
+        return self.measure.range(point)[1]
 
 
-def rate_range(point: Point) -> tuple[float, float]:
-    if point.status == Status.INFEASIBLE:
-        return -math.inf, -math.inf
-    rate, bound = point.min_rate_bps_hz, point.rate_bound_bps_hz
-    return -math.inf if rate is None else rate, math.inf if bound is None else bound
+def labelled(results: Results) -> dict[str, Result]:
+    """Each result under a label of its own: the one given, or else its scenario's name, its method, or a number."""
+    if isinstance(results, Result):
+        return {"": results}
+    several = list(results.values() if isinstance(results, Mapping) else results)
+    if not several or not all(isinstance(result, Result) for result in several):
+        raise InputError("Give a result, a list of results, or a dict from labels to results. Result.load reads one.")
+    if len(several) == 1:
+        return {"": several[0]}
+    names = [result.scenario.name for result in several]
+    methods = [result.points[0].method if result.points else "" for result in several]
+    if isinstance(results, Mapping):
+        names = [str(label) for label in results]
+    elif len(set(names)) == 1 and len(set(methods)) > 1:
+        names = methods
+    names = [short(name, _LONGEST_SOURCE) for name in names]
+    repeats = Counter(names)
+    labels = [name if name and repeats[name] == 1 else f"{name} #{n}".strip() for n, name in enumerate(names, 1)]
+    return dict(zip(labels, several, strict=True))
 
 
-def series_of(result: Result) -> list[Series]:
+def series_of(results: Results) -> list[Series]:
+    """By result, case, system and scheme. Results that answer the same question share a scale."""
+    by_label = labelled(results)
+    return [
+        each
+        for source, result in by_label.items()
+        for each in _series_of_one(result, source, Measure.for_result(result, by_label.values()))
+    ]
+
+
+def _series_of_one(result: Result, source: str, measure: Measure) -> list[Series]:
     scenario = result.scenario
-    limits = {(case_key(limit.case), limit.system, limit.scheme): limit for limit in result.limits}
+    limits = {_front_key(limit): limit for limit in result.limits}
+    one_scheme = len({point.scheme for point in result.points}) == 1
 
-    def label(point: Point) -> str:
+    def name(point: Point) -> str:
         system, scheme = SYSTEMS[point.system], point.scheme.upper()
-        if len(scenario.schemes) == 1 and (scenario.baselines or scenario.access is None):
+        if one_scheme and (scenario.baselines or scenario.access is None):
             return system
         return f"{system} {scheme}" if scenario.baselines else scheme
 
     return [
-        Series(p.system, p.scheme, p.case, label(p), tuple(points), limits.get((case_key(p.case), p.system, p.scheme)))
-        for points in grouped(result.points, lambda p: (case_key(p.case), p.system, p.scheme))
-        for p in points[:1]
+        Series(
+            result=result,
+            measure=measure,
+            source=source,
+            system=first.system,
+            scheme=first.scheme,
+            case=first.case,
+            name=name(first),
+            points=(first, *others),
+            limit=limits.get(_front_key(first)),
+        )
+        for first, *others in grouped(result.points, _front_key)
     ]
+
+
+def _front_key(record: Record) -> tuple[str, str, str]:
+    return case_key(record.case), record.system, record.scheme
 
 
 def by_case(series: list[Series]) -> list[list[Series]]:
     return grouped(series, lambda each: case_key(each.case))
+
+
+def by_question(series: list[Series]) -> list[list[Series]]:
+    """The groups whose series may share a table or a pair of axes: one measure, against one kind of floor."""
+    return grouped(series, lambda each: (each.measure.name, each.measure.trades and each.measure.energy_axis))
+
+
+def main_axis(cases: list[Case]) -> str:
+    """The swept key with the most values."""
+    return max(cases[0], key=lambda key: len({case_key({key: case.get(key)}) for case in cases}))
 
 
 def energy_of(point: Point) -> float | None:
@@ -95,24 +185,27 @@ def energy_of(point: Point) -> float | None:
     return point.min_energy_w if point.energy_floor_w is None else point.energy_floor_w
 
 
-@frozen
-class Measure:
-    """What a study maximises: the least rate, or without information users the least harvested power."""
+def placements_of(record: Record) -> Placements:
+    """For one guide as for several. Empty for a baseline, and for a point with no design."""
+    return record.guide_positions_m or tuple((row,) for row in record.positions_m or ())
 
-    name: str
-    scale: Scale
-    of: Callable[[Point], float | None]
 
-    @classmethod
-    def for_result(cls, result: Result) -> "Measure":
-        if result.scenario.info_names:
-            return cls(
-                "Min. rate", Scale.of_rates(p.min_rate_bps_hz for p in result.points), lambda p: p.min_rate_bps_hz
-            )
-        return cls(
-            "Min. harvested power", Scale.of_powers(p.min_energy_w for p in result.points), lambda p: p.min_energy_w
-        )
+def at_one_floor(series: list[Series]) -> tuple[str, list[tuple[Series, Point]]]:
+    """One floor or ρ in words, and a design of each solved series for it, so that placements can be compared.
 
-    @property
-    def title(self) -> str:
-        return f"{self.name} ({self.scale.unit})"
+    The floor is the middle one of those that most of the series were solved at. A series that was not solved there
+    gives its best design that meets it, whose own floor is higher.
+    """
+    solved = [each for each in series if each.solved]
+    if not solved:
+        return "", []
+    measure, middle = solved[0].measure, solved[0].solved[len(solved[0].solved) // 2]
+    if measure.by_rho:
+        return measure.target(middle), [(each, p) for each in solved for p in each.solved if p.rho == middle.rho]
+    reach = min(each.solved[-1].energy_floor_w or 0 for each in solved)
+    counts = Counter(floor for each in solved for p in each.solved if (floor := p.energy_floor_w or 0) <= reach)
+    most = max(count for floor, count in counts.items() if floor or len(counts) == 1)
+    floors = sorted(floor for floor, count in counts.items() if count >= most)
+    floor_w = floors[len(floors) // 2]
+    designs = [(each, design) for each in solved if (design := each.design_for(floor_w))]
+    return measure.target(evolve(middle, energy_floor_w=floor_w)), designs

@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterable
 from attrs import frozen
 
 from passdsl.report.labels import RATE
-from passdsl.report.series import Series, by_case, grouped, rate_range, series_of
-from passdsl.results.result import Point, Result
+from passdsl.report.measure import Range
+from passdsl.report.series import Series, by_case, grouped, series_of
+from passdsl.results.result import Result
 
 HOLDS, FAILS, CLOSE = "holds", "does not hold", "too close to tell"
 
-Range = tuple[float, float]
-"""What was reached, and what is proved not to be exceeded."""
 Results = dict[str, Result]
 
 
@@ -46,6 +45,10 @@ def _of(result: Result, system: str = "pass", scheme: str | None = None) -> list
     return [each for each in series_of(result) if each.system == system and scheme in (None, each.scheme)]
 
 
+def _at(each: Series, index: int = 0) -> Range:
+    return each.measure.range(each.points[index])
+
+
 def _best_rate(each: Series) -> Range:
     bound = each.limit.single_user_rate_bounds_bps_hz[0] if each.limit else math.inf
     return max((point.min_rate_bps_hz or 0 for point in each.solved), default=-math.inf), bound
@@ -70,7 +73,7 @@ def _squareness(each: Series) -> Range:
     if not each.solved or not each.limit:
         return -math.inf, math.inf
     rate, energy = each.limit.single_user_rate_bounds_bps_hz[0], each.limit.single_user_energy_bounds_w[0]
-    shares = [((p.min_energy_w or 0) / energy, *(end / rate for end in rate_range(p))) for p in each.solved]
+    shares = [((p.min_energy_w or 0) / energy, *(end / rate for end in each.measure.range(p))) for p in each.solved]
     return max(min(e, low) for e, low, _ in shares), min(max(e, high) for e, _, high in shares)
 
 
@@ -97,7 +100,7 @@ def _rises(name: str, system: str) -> Callable[[Results], Finding]:
     def test(results: Results) -> Finding:
         lines = grouped(_of(results[name], system), lambda each: each.scheme)
         steps = (step for line in lines for step in itertools.pairwise(line))
-        return _exceeds((rate_range(b.points[0]), rate_range(a.points[0])) for a, b in steps)
+        return _exceeds((_at(b), _at(a)) for a, b in steps)
 
     return test
 
@@ -108,14 +111,14 @@ def _beats(name: str, first: str, second: str, system: str = "pass") -> Callable
     def test(results: Results) -> Finding:
         fronts = zip(_of(results[name], system, first), _of(results[name], system, second), strict=True)
         floors = ((a, b, point.energy_floor_w or 0) for a, b in fronts for point in b.points)
-        return _exceeds((a.rate_range(floor), b.rate_range(floor)) for a, b, floor in floors if a.has(floor))
+        return _exceeds((a.range_at(floor), b.range_at(floor)) for a, b, floor in floors if a.has(floor))
 
     return test
 
 
 def _beats_baselines(results: Results) -> Finding:
     return _exceeds(
-        (rate_range(guide.points[0]), rate_range(other.points[0]))
+        (_at(guide), _at(other))
         for of_case in by_case(series_of(results["rate_by_power"]))
         for guide, *others in grouped(of_case, lambda each: each.scheme)
         for other in others
@@ -124,7 +127,7 @@ def _beats_baselines(results: Results) -> Finding:
 
 def _lead_grows(results: Results) -> Finding:
     def lead(scheme: str, end: int) -> Range:
-        a, b = (rate_range(_of(results["rate_by_antennas"], "pass", key)[end].points[0]) for key in ("tdma", scheme))
+        a, b = (_at(_of(results["rate_by_antennas"], "pass", key)[end]) for key in ("tdma", scheme))
         return (a[0] - b[1], a[1] - b[0]) if min(a[0], b[0]) > -math.inf else (-math.inf, math.inf)
 
     def measured(scheme: str, end: int) -> float:
@@ -142,8 +145,8 @@ def _placed(scheme: str, *patterns: list[tuple[int, int]]) -> Callable[[Results]
 
     def test(results: Results) -> Finding:
         result = results["placements"]
-        point: Point = _of(result, "pass", scheme)[0].points[0]
-        users, (low, high) = result.scenario.info_users, rate_range(point)
+        each = _of(result, "pass", scheme)[0]
+        point, users, (low, high) = each.points[0], result.scenario.info_users, _at(each)
         counts = [tuple(sum(abs(x - user.x) < 2 for x in row) for user in users) for row in point.positions_m or ()]
         verdict = CLOSE if not high - low < 0.01 else HOLDS if counts in patterns else FAILS
         return Finding("; ".join(f"{left} + {right}" for left, right in counts) or "-", verdict)
@@ -162,7 +165,7 @@ CLAIMS = (
     Claim(
         "A larger rho lowers the rate",
         f"rate at rho = 0 less that at 1 ({RATE})",
-        lambda r: _exceeds((rate_range(each.points[0]), rate_range(each.points[-1])) for each in _single_user(r)),
+        lambda r: _exceeds((_at(each), _at(each, -1)) for each in _single_user(r)),
     ),
     Claim(
         "The region of PASS is larger than the array's",
@@ -182,7 +185,7 @@ CLAIMS = (
     Claim(
         "Under every scheme the rate falls as the floor rises",
         f"first point less last ({RATE})",
-        lambda r: _exceeds((rate_range(e.points[0]), rate_range(e.points[-1])) for e in _of(r["multi_user_regions"])),
+        lambda r: _exceeds((_at(e), _at(e, -1)) for e in _of(r["multi_user_regions"])),
     ),
     Claim("TDMA beats NOMA", _MARGIN, _beats("multi_user_regions", "tdma", "noma")),
     Claim("TDMA beats FDMA", _MARGIN, _beats("multi_user_regions", "tdma", "fdma")),

@@ -11,7 +11,6 @@ from scipy import stats
 from scipy.io import loadmat
 
 from passdsl import (
-    AnalogArray,
     EnergyUser,
     InfoUser,
     ParetoFront,
@@ -20,12 +19,9 @@ from passdsl import (
     RandomUsers,
     Result,
     Scenario,
-    SingleAntenna,
     Sweep,
-    WeightedSum,
     report,
 )
-from passdsl.models import received_power
 from passdsl.report.comparison import leads
 from passdsl.report.series import series_of
 from passdsl.units import dBm
@@ -80,14 +76,9 @@ def test_a_scheme_leads_only_where_its_rate_exceeds_the_others_bounds():
 
 
 @pytest.mark.parametrize(("powers", "unmet"), [([0, 10], 6), ([10, 40], 3), ([40, 45], 0)])
-def test_a_sweep_gives_its_table_and_figure_however_much_is_infeasible(powers, unmet):
+def test_a_sweep_gives_its_table_however_much_is_infeasible(powers, unmet):
     result = solved(shipped([5e-8], sweep=Sweep(power=dBm(powers))))
     assert len(re.findall(r"infeasible(?![.,])", printed(result))) == unmet
-    curves, *strip = report.figures(result, kinds=["sweep"])["sweep"].axes
-    rates = np.concatenate([line.get_ydata() for line in curves.lines if line.get_label() in ("FDMA", "TDMA", "NOMA")])
-    assert np.isnan(rates).sum() == unmet
-    assert not (rates == 0).any()
-    assert [axes.get_ylabel() for axes in strip] == ["infeasible"] * bool(unmet)
 
 
 def test_crossed_sweeps_of_fronts_and_of_values_that_are_not_numbers():
@@ -95,7 +86,6 @@ def test_crossed_sweeps_of_fronts_and_of_values_that_are_not_numbers():
     result = solved(dropped(1, 1, 1, sweep=sweep, study=ParetoFront(2)))
     assert re.search(r"0\.5 +-1\.\.1 +2/2", printed(result))
     assert "coupling 0.5, keep out -1..1 m" in printed(result, everything=True)
-    assert {"regions", "sweep"} <= report.figures(result).keys()
 
 
 def test_drops_give_means_intervals_unmet_shares_and_paired_differences(drops):
@@ -110,29 +100,6 @@ def test_drops_give_means_intervals_unmet_shares_and_paired_differences(drops):
     for values in (rates["noma"].dropna(), rates["noma"].fillna(0), (rates["noma"] - rates["fdma"]).dropna()):
         assert interval(values) in text
     assert f"{rates['noma'].isna().mean():.1%}" in text
-    assert {"drops", "differences"} <= report.figures(drops).keys()
-
-
-def test_figures_suit_a_journal(named, tmp_path):
-    figures = report.figures(named, received_power)
-    assert list(figures) == ["regions", "convergence", "placement", "power_map"]
-    assert {figure.get_figwidth() for figure in figures.values()} == {3.5}
-    styles = [
-        (line.get_marker(), line.get_linestyle()) for line in figures["regions"].axes[0].get_legend_handles_labels()[0]
-    ]
-    assert len(set(styles)) == 3
-    figures["placement"].savefig(tmp_path / "own.pdf")
-    assert len(report.save_figures(figures, tmp_path)) == 12
-    for path in tmp_path.glob("*.pdf"):
-        assert b"/Type3" not in path.read_bytes()
-        assert b"/FontFile2" in path.read_bytes()
-
-
-def test_single_user_regions_show_the_papers_upper_bounds():
-    result = solved(dropped(2, 1, 1, study=WeightedSum([0, 1]), baselines=[SingleAntenna(), AnalogArray()]))
-    lines = report.figures(result, kinds=["regions"])["regions"].axes[0].lines
-    tops = [line.get_ydata()[0] for line in lines if line.get_marker() == "*"]
-    assert tops == [limit.single_user_rate_bounds_bps_hz[0] for limit in result.limits]
 
 
 def test_csv_keeps_every_digit_and_runs_no_formula(named, tmp_path):

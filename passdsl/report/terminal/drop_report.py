@@ -2,7 +2,8 @@
 
 from passdsl.report.averages import Mean, Sample, pairs_of, samples_of
 from passdsl.report.labels import STATUSES, Scale, case_label, target_label
-from passdsl.report.series import Measure, Series, grouped
+from passdsl.report.measure import Measure
+from passdsl.report.series import Series, grouped
 from passdsl.report.terminal.page import Page, table
 from passdsl.results.result import Result, Status
 

@@ -2,7 +2,7 @@
 
 import string
 
-from passdsl.dsl.cases import Case, case_key, targets
+from passdsl.dsl.cases import Case, targets
 from passdsl.report.comparison import verdict
 from passdsl.report.labels import (
     RATE,
@@ -15,7 +15,8 @@ from passdsl.report.labels import (
     swept_title,
     target_label,
 )
-from passdsl.report.series import Measure, Series, by_case, grouped, rate_range
+from passdsl.report.measure import Measure
+from passdsl.report.series import Series, by_case, grouped, main_axis
 from passdsl.report.terminal import sketches
 from passdsl.report.terminal.front_report import front_chart
 from passdsl.report.terminal.page import Page, table
@@ -23,11 +24,6 @@ from passdsl.results.result import Point, Result, Status
 
 _MOST_ROWS = 40
 _FEW_POINTS = 4
-
-
-def main_axis(cases: list[Case]) -> str:
-    """The swept key with the most values."""
-    return max(cases[0], key=lambda key: len({case_key({key: case[key]}) for case in cases}))
 
 
 def write(page: Page, result: Result, series: list[Series]) -> None:
@@ -91,7 +87,7 @@ def _write_grid(page: Page, result: Result, series: list[Series]) -> None:
             cells[f"gets\n({power.unit})"] = power(points[0].min_energy_w)
         if result.scenario.info_names:
             gaps = [
-                high - low for point in points if point.status == Status.SOLVED for low, high in [rate_range(point)]
+                high - low for point in points if point.status == Status.SOLVED for low, high in [measure.range(point)]
             ]
             cells["worst\ngap"] = measure.scale.up(max(gaps)) if gaps else "-"
         if chances := [
@@ -129,7 +125,7 @@ def _write_fronts(page: Page, result: Result, series: list[Series]) -> None:
     def row(each: Series) -> list[str]:
         solved = each.solved
         richest = max(solved, key=lambda point: point.min_energy_w or 0, default=None)
-        gaps = [high - low for low, high in map(rate_range, solved) if low >= 0]
+        gaps = [high - low for low, high in map(each.measure.range, solved) if low >= 0]
         return [
             *_swept_cells(each.case),
             f"{len(solved)}/{len(each.points)}",

@@ -2,19 +2,11 @@
 
 from pathlib import Path as _Path
 
-from passdsl.dsl.declarations.hardware import EqualCoupling, ProportionalCoupling, Radio, Waveguide
+from passdsl.dsl.declarations.access_schemes import FDMA, NOMA, RSMA, SDMA, TDMA
+from passdsl.dsl.declarations.baseline_systems import AnalogArray, DigitalArray, SingleAntenna
+from passdsl.dsl.declarations.hardware import EqualCoupling, ParallelGuides, ProportionalCoupling, Radio, Waveguide
 from passdsl.dsl.declarations.methods import Paper, Refined
-from passdsl.dsl.declarations.studies import (
-    FDMA,
-    NOMA,
-    TDMA,
-    AnalogArray,
-    Evaluate,
-    LeastPower,
-    ParetoFront,
-    SingleAntenna,
-    WeightedSum,
-)
+from passdsl.dsl.declarations.studies import Evaluate, LeastPower, ParetoFront, WeightedSum
 from passdsl.dsl.declarations.sweep import Sweep
 from passdsl.dsl.declarations.users import (
     EnergyUser,
@@ -27,26 +19,31 @@ from passdsl.dsl.declarations.users import (
 from passdsl.dsl.loading import load
 from passdsl.dsl.scenario import Scenario
 from passdsl.dsl.tables.user_table import read_users
-from passdsl.errors import InputError
+from passdsl.errors import InputError, InputNotice
 from passdsl.results.result import Limit, Point, Result, Spread, Status
 from passdsl.version import VERSION as __version__
 
 __all__ = [
     "FDMA",
     "NOMA",
+    "RSMA",
+    "SDMA",
     "TDMA",
     "AnalogArray",
+    "DigitalArray",
     "EnergyUser",
     "EqualCoupling",
     "Evaluate",
     "InfoUser",
     "InputError",
+    "InputNotice",
     "LeastPower",
     "Limit",
     "LinearHarvester",
     "LogisticHarvester",
     "MeasuredHarvester",
     "Paper",
+    "ParallelGuides",
     "ParetoFront",
     "Point",
     "ProportionalCoupling",

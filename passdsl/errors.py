@@ -5,6 +5,7 @@ import difflib
 import inspect
 import itertools
 import linecache
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -36,6 +37,16 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+class InputNotice(UserWarning):
+    """Input that was used, but perhaps not as it was meant: a guessed encoding, or a column that was ignored."""
+
+
+def notify(problem: Problem | str) -> None:
+    """Warn with an `InputNotice`, whose text is one line. Python shows it as coming from the user's own call."""
+    origin = Origin.of_caller()
+    warnings.warn_explicit(str(problem), InputNotice, origin.code.co_filename, origin.problem("").line or 0)
 
 
 _collected: ContextVar[list[Problem] | None] = ContextVar("collected", default=None)

@@ -7,7 +7,8 @@ from typing import Any
 
 import attrs
 
-from passdsl.dsl.declarations.studies import Evaluate, LeastPower, ParetoFront, WeightedSum
+from passdsl.dsl.declarations.base import replaced
+from passdsl.dsl.declarations.hardware import each_guide
 from passdsl.dsl.declarations.sweep import Sweep, with_values
 from passdsl.dsl.declarations.users import EnergyUser, InfoUser, RandomUsers, User
 from passdsl.dsl.plain_data import from_data, key_of, to_data
@@ -51,25 +52,26 @@ def at_case(scenario: Scenario, case: Case) -> Scenario:
     guide, radio = with_values(scenario.waveguide, scenario.radio, swept)
     users = _dropped_users(scenario, case["drop"]) if "drop" in case else scenario.users
     study = scenario.study
-    if isinstance(study, ParetoFront) and guide.placement_error == 0:
-        study = attrs.evolve(study, confidence=None)
+    if study.confidence is not None and not any(each.placement_error for each in each_guide(guide)):
+        study = replaced(study, confidence=None)
     return attrs.evolve(scenario, waveguide=guide, radio=radio, users=users, study=study, sweep=None)
 
 
 def _dropped_users(scenario: Scenario, drop: int) -> list[User]:
     """The users of one drop, information users first. They depend on the seed and the drop, never on swept values."""
-    users, half = scenario.users, scenario.waveguide.length / 2
+    users, (x_side, y_side) = scenario.users, scenario.service_area
     assert isinstance(users, RandomUsers)
     stream = random.Random(f"{scenario.seed}/{drop}")  # Python, unlike NumPy, promises this sequence for good
 
     def place() -> tuple[float, float]:
-        x, y = (
-            low + (high - low) * stream.random() for low, high in (users.x or (-half, half), users.y or (-half, half))
-        )
+        x, y = (low + (high - low) * stream.random() for low, high in (users.x or x_side, users.y or y_side))
         return x, y
 
-    info: list[User] = [InfoUser(*place()) for _ in range(users.info)]
-    return info + [EnergyUser(*place(), harvester=users.harvester) for _ in range(users.energy)]
+    info: list[User] = [InfoUser(*place(), weight=users.weight, min_rate=users.min_rate) for _ in range(users.info)]
+    return info + [
+        EnergyUser(*place(), harvester=users.harvester, weight=users.weight, min_energy=users.min_energy)
+        for _ in range(users.energy)
+    ]
 
 
 def drop_places(scenario: Scenario) -> tuple[tuple[tuple[float, float], ...], ...]:
@@ -80,16 +82,7 @@ def drop_places(scenario: Scenario) -> tuple[tuple[tuple[float, float], ...], ..
 
 def targets(scenario: Scenario) -> list[float | None]:
     """The ρ, or the floor in watts, of each point of one front. A floor is None if the solver chooses it."""
-    study = scenario.study
-    if isinstance(study, WeightedSum):
-        return list(study.rhos)
-    if isinstance(study, Evaluate):
-        return [study.floor.watts if study.floor else 0.0]
-    if isinstance(study, LeastPower):
-        return [0.0]
-    if study.floors:
-        return [floor.watts for floor in study.floors]
-    return [None] * study.size if study.size > 1 and scenario.info_names and scenario.energy_names else [0.0]
+    return scenario.study.targets(bool(scenario.info_names and scenario.energy_names))
 
 
 def points_per_case(scenario: Scenario) -> int:

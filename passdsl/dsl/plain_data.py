@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from passdsl.dsl.declarations import hardware, methods, studies, users
+from passdsl.dsl.declarations import access_schemes, baseline_systems, hardware, methods, studies, users
 from passdsl.dsl.declarations.base import Declaration
 from passdsl.dsl.declarations.sweep import Sweep
 from passdsl.dsl.scenario import Scenario
@@ -12,7 +12,7 @@ from passdsl.units import Frequency, Power
 
 _KINDS: dict[str, Any] = {
     name: kind
-    for module in (hardware, methods, studies, users)
+    for module in (access_schemes, baseline_systems, hardware, methods, studies, users)
     for name, kind in vars(module).items()
     if isinstance(kind, type) and issubclass(kind, Declaration) and attrs.has(kind)
 } | {"Scenario": Scenario, "Sweep": Sweep}

@@ -107,6 +107,8 @@ class Point(Record):
     """No design meets the requirements with less."""
     common_rates_bps_hz: Row | None = None
     """Each IU's part of RSMA's common rate, which `rates_bps_hz` includes."""
+    placement_fault: Literal["missing", "illegal", "short", "error"] | None = None
+    """Why a placement that was given to be scored is not solved."""
 
 
 @frozen(kw_only=True)
@@ -132,6 +134,8 @@ class Result:
     drops_xy_m: tuple[tuple[Row, ...], ...] = ()
     """For each drop of random users, each user's (x, y), information users first."""
     versions: dict[str, Any] = Factory(lambda: {"passdsl": VERSION})
+    reference: tuple[Point, ...] = ()
+    """In a scored result: for each given point, what the scenario's own method found at the same target."""
 
     @property
     def seed(self) -> int:
@@ -142,7 +146,7 @@ class Result:
         dump = json.JSONEncoder(allow_nan=False).encode
         head = {"format": FORMAT, "versions": self.versions, "seed": self.seed, "scenario": to_data(self.scenario)}
         parts = [f"{dump(key)}: {dump(value)}" for key, value in head.items()]
-        for key in ("points", "limits", "drops_xy_m"):
+        for key in ("points", "limits", "drops_xy_m", *["reference"] * bool(self.reference)):
             parts.append(f'"{key}": [' + ",".join(f"\n  {dump(to_record(item))}" for item in getattr(self, key)) + "]")
         return "{" + ",\n ".join(parts) + "}\n"
 

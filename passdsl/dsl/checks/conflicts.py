@@ -1,27 +1,23 @@
 """Checks across the declarations of a scenario, made for every combination of swept values."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from passdsl.dsl.checks import mounting, size_limits
 from passdsl.dsl.declarations.base import problem_at, run_checks
-from passdsl.dsl.declarations.hardware import Radio, Waveguide
+from passdsl.dsl.declarations.hardware import Radio, Waveguide, each_guide
 from passdsl.dsl.declarations.methods import Paper
+from passdsl.dsl.declarations.parts import ScenarioParts as Scenario
 from passdsl.dsl.declarations.studies import Evaluate, ParetoFront, WeightedSum
 from passdsl.dsl.declarations.sweep import with_values
 from passdsl.dsl.declarations.users import RandomUsers
 from passdsl.errors import Problem
 from passdsl.notation import with_unit
-
-if TYPE_CHECKING:
-    from passdsl.dsl.scenario import Scenario
 
 _MOST_REPORTED = 20
 
@@ -53,26 +49,27 @@ def _combinations(scenario: Scenario) -> list[dict[str, Any]]:
 
 def _on_hardware(check: Any, scenario: Scenario, swept: dict[str, Any]) -> Iterator[Problem]:
     """Run a check, which yields (declaration, field, message), and blame the line that set the field."""
-    guide, radio = with_values(scenario.waveguide, scenario.radio, swept)
-    for declaration, field, message in check(scenario, guide, radio):
-        if declaration is guide:
+    guides, radio = with_values(scenario.waveguide, scenario.radio, swept)
+    for guide in each_guide(guides):
+        for declaration, field, message in check(scenario, guide, radio):
             unwritten = scenario.waveguide is attrs.fields(type(scenario)).waveguide.default
-            declaration = (scenario.sweep or scenario) if field in swept or unwritten else scenario.waveguide
-        yield problem_at(declaration, field, message)
+            if declaration is guide and (field in swept or unwritten):
+                declaration = scenario.sweep or scenario
+            yield problem_at(declaration, field, message)
 
 
 Fault = tuple[Any, str | None, str]
 
 
 def _fit(_: Scenario, guide: Waveguide, radio: Radio) -> Iterator[Fault]:
-    gap, count, half = mounting.spacing(guide, radio), guide.antennas, guide.length / 2
+    gap, count, (start, end) = mounting.spacing(guide, radio), guide.antennas, guide.ends
     apart = f"{with_unit(gap, 'm', 3)} apart"
-    if mounting.capacity([(-half, half)], gap) < count:
+    if mounting.capacity([guide.ends], gap) < count:
         need, length = with_unit((count - 1) * gap, "m", 3), with_unit(guide.length, "m", 3)
         message = f"{count} antennas {apart} need {need} of guide, and the length is {length}."
         yield guide, "antennas", f"{message} Use fewer antennas, a smaller min_spacing or a longer guide."
-    elif outside := [x for x in guide.sites or () if abs(x) > half + mounting.SLACK_M]:
-        yield guide, "sites", f"The site at {outside[0]:g} m is off the guide. Keep sites from {-half:g} to {half:g} m."
+    elif outside := [x for x in guide.sites or () if not start - mounting.SLACK_M <= x <= end + mounting.SLACK_M]:
+        yield guide, "sites", f"The site at {outside[0]:g} m is off the guide. Keep sites from {start:g} to {end:g} m."
     elif guide.sites is not None and (sites := len(set(guide.sites))) < count:
         yield guide, "sites", f"There are fewer sites ({sites}) than antennas ({count}). Add sites or remove antennas."
     elif (fit := mounting.capacity(mounting.stretches(guide), gap)) < count:
@@ -100,15 +97,18 @@ def _clearance(scenario: Scenario, guide: Waveguide, radio: Radio) -> Iterator[F
         return
     for user in scenario.users:
         place = [getattr(user, axis, math.inf) for axis in "xyz"]  # a faulty coordinate is already reported
-        if math.hypot(max(abs(place[0]) - guide.length / 2, 0), place[1], place[2] - guide.height) < radio.wavelength:
+        if (
+            math.hypot(max(abs(place[0] - guide.x) - guide.length / 2, 0), place[1] - guide.y, place[2] - guide.height)
+            < radio.wavelength
+        ):
             message = f"The {type(user).__name__} at ({user.x:g}, {user.y:g}, {user.z:g}) is on the guide."
             yield user, None, f"{message} Move it at least {wavelength} away."
 
 
 def _placement(scenario: Scenario, guide: Waveguide, radio: Radio) -> Iterator[Fault]:
-    if not isinstance(study := scenario.study, Evaluate):
+    if not isinstance(study := scenario.study, Evaluate) or len(scenario.guides) > 1:
         return
-    for row in study.positions:
+    for row, *_ in study.placement(1):
         if len(row) != guide.antennas:
             message = f"Evaluate has {len(row)} positions and the guide has {guide.antennas} antennas."
             yield (
@@ -144,7 +144,7 @@ def _weighted_sum(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _slots(scenario: Scenario) -> Iterator[Problem]:
-    if isinstance(study := scenario.study, Evaluate) and (rows := len(study.positions)) > 1:
+    if isinstance(study := scenario.study, Evaluate) and (rows := len(scenario.given_placement or ())) > 1:
         if rows != (users := len(scenario.info_names)):
             message = f"Evaluate has {rows} rows of positions for {users} information users."
             yield problem_at(study, "positions", f"{message} Give one row, or one for each of them.")
@@ -156,6 +156,6 @@ def _slots(scenario: Scenario) -> Iterator[Problem]:
 def _confidence(scenario: Scenario) -> Iterator[Problem]:
     if isinstance(study := scenario.study, ParetoFront) and study.confidence is not None:
         swept = scenario.sweep is not None and scenario.sweep.placement_error is not None
-        if not swept and scenario.waveguide.placement_error == 0:
+        if not swept and not any(guide.placement_error for guide in scenario.guides):
             message = f"ParetoFront.confidence is {study.confidence:g}, and the guide has no placement error."
             yield problem_at(study, "confidence", f"{message} Add one in metres: Waveguide(placement_error=0.0005).")

@@ -9,16 +9,18 @@ from passdsl.notation import with_unit
 
 SLACK_M = 1e-9
 """Spacing and range hold to this."""
+LEAST_SPACING_M = 10 * SLACK_M
+"""Well above the slack, so that no `min_spacing` lets two antennas coincide or share a site."""
 
 
 def spacing(guide: Waveguide, radio: Radio) -> float:
     """The least distance between two antennas, in metres."""
-    return radio.wavelength / 2 if guide.min_spacing is None else guide.min_spacing
+    return radio.wavelength / 2 if guide.min_spacing is None else max(guide.min_spacing, LEAST_SPACING_M)
 
 
 def stretches(guide: Waveguide) -> list[tuple[float, float]]:
     """The closed intervals that may hold antennas, from the feed on. A site is an interval of no length."""
-    start, end = -guide.length / 2, guide.length / 2
+    start, end = guide.ends
     free = []
     for low, high in sorted(zone for zone in guide.keep_out if zone[0] < zone[1]):
         if start <= min(low, end):
@@ -44,10 +46,10 @@ def capacity(free: list[tuple[float, float]], gap: float) -> int:
 
 def faults(guide: Waveguide, radio: Radio, positions: Iterable[float]) -> Iterator[str]:
     """A sentence for each rule that a placement breaks."""
-    row, free, gap, half = sorted(positions), stretches(guide), spacing(guide, radio), guide.length / 2
+    row, free, gap, (start, end) = sorted(positions), stretches(guide), spacing(guide, radio), guide.ends
     for x in row:
-        if abs(x) > half + SLACK_M:
-            yield f"the antenna at {x:g} m is off the guide, which runs from {-half:g} to {half:g} m."
+        if not start - SLACK_M <= x <= end + SLACK_M:
+            yield f"the antenna at {x:g} m is off the guide, which runs from {start:g} to {end:g} m."
         elif not any(low - SLACK_M <= x <= high + SLACK_M for low, high in free):
             yield f"the antenna at {x:g} m is {'in a keep_out zone' if guide.sites is None else 'not on a free site'}."
     for left, right in itertools.pairwise(row):

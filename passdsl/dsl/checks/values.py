@@ -51,6 +51,18 @@ def whole(value: object, low: int, high: int) -> int:
     return value
 
 
+def choice(value: T, *choices: str) -> T:
+    if not isinstance(value, str) or value not in choices:
+        *others, last = (f'"{word}"' for word in choices)
+        raise refuse(value, f"Give {', '.join(others)} or {last}.")
+    return value
+
+
+def is_list(value: object) -> bool:
+    """Whether it has items to go through. Text and mappings do not count."""
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
 def each(values: object, convert: Callable[[Any], T], most: int, least: int = 1) -> tuple[T, ...]:
     """A list, tuple, range or array whose items all pass `convert`."""
     values = unwrapped(values)

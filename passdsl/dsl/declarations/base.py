@@ -1,7 +1,7 @@
 """The base of every declaration: it checks all arguments at once and remembers where the user wrote them."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
@@ -88,3 +88,15 @@ def problem_at(declaration: Declaration, field: str | None, message: str) -> Pro
     """A problem at the line where the user wrote this field. A copy has no such line."""
     origin: Origin | None = getattr(declaration, "_origin", None)
     return origin.problem(message, field) if origin else Problem(message)
+
+
+D = TypeVar("D", bound=Declaration)
+
+
+def replaced(declaration: D, **changes: Any) -> D:
+    """A copy with values that are already checked. Unlike `attrs.evolve` it checks nothing, and so is quick."""
+    copy = object.__new__(type(declaration))
+    for name in (*attrs.fields_dict(type(declaration)), "_origin"):  # type: ignore[arg-type]
+        if name in changes or hasattr(declaration, name):
+            object.__setattr__(copy, name, changes[name] if name in changes else getattr(declaration, name))
+    return copy

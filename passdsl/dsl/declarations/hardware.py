@@ -1,4 +1,4 @@
-"""The waveguide and the radio. The guide runs along x from -length/2, where it is fed, to length/2."""
+"""The waveguides and the radio. A guide runs along x, and is fed at its lower end."""
 
 from collections.abc import Iterable
 from typing import SupportsFloat, SupportsIndex
@@ -6,7 +6,7 @@ from typing import SupportsFloat, SupportsIndex
 from attrs import field, frozen
 
 from passdsl.dsl.checks import size_limits, values
-from passdsl.dsl.declarations.base import ADDED, HERTZ, METRES, WATTS, Declaration
+from passdsl.dsl.declarations.base import ADDED, HERTZ, METRES, WATTS, Declaration, replaced
 from passdsl.units import Frequency, GHz, Power, dBm
 
 
@@ -65,6 +65,7 @@ def _speed(value: SupportsFloat) -> float:
 class Waveguide(Declaration):
     """A dielectric guide with `antennas` radiators. Lengths are metres.
 
+    It is centred at (`x`, `y`), runs along x, and is fed at x - length/2. Sites and zones are room coordinates.
     `min_spacing` defaults to half a wavelength. `sites` are the only mounting points, if given; no antenna sits
     strictly inside a `keep_out` stretch. `placement_error` is the standard deviation of each antenna's position.
     """
@@ -86,6 +87,51 @@ class Waveguide(Declaration):
     def ends(self) -> tuple[float, float]:
         """The x of the feed, and of the far end."""
         return self.x - self.length / 2, self.x + self.length / 2
+
+
+def _guide_count(value: SupportsIndex) -> int:
+    return values.whole(value, 1, size_limits.GUIDES)
+
+
+def _guide(value: Waveguide) -> Waveguide:
+    return values.instance(value, Waveguide)
+
+
+@frozen
+class ParallelGuides(Declaration):
+    """`count` copies of `guide`, at the centres of equal strips of a room `width` metres wide around the guide's y."""
+
+    count: int = field(converter=_guide_count)
+    width: float = field(converter=values.length, metadata=METRES)
+    guide: Waveguide = field(default=Waveguide(), converter=_guide)
+
+    @property
+    def guides(self) -> tuple[Waveguide, ...]:
+        """By ascending y."""
+        offsets = (self.width * (2 * strip + 1 - self.count) / (2 * self.count) for strip in range(self.count))
+        return tuple(replaced(self.guide, y=self.guide.y + offset) for offset in offsets)
+
+
+Guides = Waveguide | ParallelGuides | tuple[Waveguide, ...]
+
+
+def each_guide(declared: Guides) -> tuple[Waveguide, ...]:
+    if isinstance(declared, Waveguide):
+        return (declared,)
+    return declared if isinstance(declared, tuple) else declared.guides
+
+
+def service_area(declared: Guides) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The x and y sides of the ground that the guides serve.
+
+    It is as long as the guides. Across, it is the strips of `ParallelGuides`; else as wide as it is long, or as the
+    outer guides are apart if that is more.
+    """
+    guides = each_guide(declared)
+    start, end = min(guide.ends[0] for guide in guides), max(guide.ends[1] for guide in guides)
+    low, high = min(guide.y for guide in guides), max(guide.y for guide in guides)
+    width = declared.width if isinstance(declared, ParallelGuides) else max(end - start, high - low)
+    return (start, end), ((low + high - width) / 2, (low + high + width) / 2)
 
 
 @frozen

@@ -9,8 +9,8 @@ import attrs
 from attrs import frozen
 
 from passdsl.dsl.checks import size_limits, values
-from passdsl.dsl.declarations.base import Declaration, problem_at
-from passdsl.dsl.declarations.hardware import Coupling, Radio, Waveguide
+from passdsl.dsl.declarations.base import Declaration, problem_at, replaced
+from passdsl.dsl.declarations.hardware import Coupling, Guides, ParallelGuides, Radio, Waveguide
 from passdsl.errors import Problem
 from passdsl.units import Frequency, Power
 
@@ -73,11 +73,14 @@ class Sweep(Declaration):
             yield problem_at(self, None, f"Sweep has {self.size} combinations. The limit is {size_limits.SWEPT_CASES}.")
 
 
-def with_values(guide: Waveguide, radio: Radio, swept: dict[str, Any]) -> tuple[Waveguide, Radio]:
-    """The hardware with one combination of swept values in place."""
+def with_values(guides: Guides, radio: Radio, swept: dict[str, Any]) -> tuple[Guides, Radio]:
+    """The hardware with one combination of swept values in place, on every guide."""
     of_radio = {name: value for name, value in swept.items() if name in attrs.fields_dict(Radio)}
     of_guide = {name: value for name, value in swept.items() if name not in of_radio}
-    return (
-        attrs.evolve(guide, **of_guide) if of_guide else guide,
-        attrs.evolve(radio, **of_radio) if of_radio else radio,
-    )
+    if isinstance(guides, tuple):
+        guides = tuple(replaced(guide, **of_guide) for guide in guides)
+    elif isinstance(guides, ParallelGuides):
+        guides = replaced(guides, guide=replaced(guides.guide, **of_guide))
+    else:
+        guides = replaced(guides, **of_guide)
+    return guides, replaced(radio, **of_radio)

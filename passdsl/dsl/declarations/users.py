@@ -1,7 +1,7 @@
-"""Information users, energy users and their harvesters. Coordinates are metres; the floor is z = 0."""
+"""Information users, energy users and their harvesters. Coordinates are metres; the ground is z = 0."""
 
 from collections.abc import Iterable
-from typing import SupportsFloat, SupportsIndex
+from typing import SupportsFloat, SupportsIndex, get_args
 
 from attrs import field, frozen
 
@@ -49,10 +49,11 @@ class MeasuredHarvester(Declaration):
 
 
 Harvester = LinearHarvester | LogisticHarvester | MeasuredHarvester
+"""Every harvester. Adding one here registers it."""
 
 
 def _harvester(value: Harvester) -> Harvester:
-    return values.instance(value, LinearHarvester, LogisticHarvester, MeasuredHarvester)
+    return values.instance(value, *get_args(Harvester))
 
 
 def _weight(value: SupportsFloat) -> float:
@@ -105,9 +106,10 @@ def _side(value: Iterable[SupportsFloat] | None) -> tuple[float, float] | None:
 
 @frozen
 class RandomUsers(Declaration):
-    """Users drawn anew for each drop, uniformly over the rectangle `x` by `y` of the floor.
+    """Users drawn anew for each drop, uniformly over the rectangle `x` by `y` of the ground.
 
-    Each side is a pair (from, to), and defaults to that of the service area, (-length/2, length/2).
+    Each side is a pair (from, to), and defaults to that of the guides' service area. The weights and
+    requirements are those of every user of the kind.
     """
 
     info: int = field(default=2, converter=_headcount)
@@ -116,6 +118,9 @@ class RandomUsers(Declaration):
     x: tuple[float, float] | None = field(default=None, converter=_side, metadata=METRES)
     y: tuple[float, float] | None = field(default=None, converter=_side, metadata=METRES)
     harvester: Harvester = field(default=LinearHarvester(), converter=_harvester)
+    weight: float = field(default=1.0, converter=_weight, kw_only=True, metadata=ADDED)
+    min_rate: float = field(default=0.0, converter=_min_rate, kw_only=True, metadata=ADDED | {"unit": "bps_hz"})
+    min_energy: Power = field(default=W(0), converter=values.power_or_zero, kw_only=True, metadata=ADDED | WATTS)
 
     def _conflicts(self) -> Iterable[Problem]:
         if self.info == self.energy == 0:

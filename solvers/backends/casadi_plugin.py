@@ -17,9 +17,11 @@ from pyomo.contrib.solver.common.results import Results, SolutionStatus, Termina
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from pyomo.core import Constraint, Objective, expr, value
+from pyomo.core.base.suffix import active_import_suffix_generator
 
 # No banner, and no `ipopt.opt` from the working folder.
 _QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}
+_FULL_LOG = 5  # Ipopt's default print level
 _OPERATORS = {
     expr.ProductExpression: operator.mul,
     expr.DivisionExpression: operator.truediv,
@@ -27,7 +29,8 @@ _OPERATORS = {
     expr.NegationExpression: operator.neg,
     expr.SumExpression: lambda first=0.0, *others: sum(others, first),
 }
-_FUNCTIONS = {name: name for name in ("log", "log10", "exp", "sqrt", "sin", "cos", "tan", "tanh")} | {"abs": "fabs"}
+_SAME_NAMES = "log log10 exp sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh".split()  # noqa: SIM905
+_FUNCTIONS = {name: name for name in _SAME_NAMES} | {"abs": "fabs"}
 _ENDINGS = {
     "Solve_Succeeded": TerminationCondition.convergenceCriteriaSatisfied,
     "Solved_To_Acceptable_Level": TerminationCondition.convergenceCriteriaSatisfied,
@@ -116,9 +119,24 @@ class _Program:
         return self.ipopt(x0=[v.value or 0.0 for v in self.variables], p=p, lbg=lower, ubg=upper, lbx=low, ubx=high)
 
 
-class _Loader(SolutionLoader):  # type: ignore[misc]
-    def __init__(self, model: Any, program: _Program, answer: Any) -> None:
-        self._pyomo_model, self._program, self._answer = model, program, answer
+class _Answer(SolutionLoader):  # type: ignore[misc]
+    """Ipopt's last iterate, and its word for how it ended."""
+
+    def __init__(self, model: Any, program: _Program) -> None:
+        self._model, self._program, self._answer = model, program, program.run()
+        self.status: str = program.ipopt.stats()["return_status"]
+        self.ending = _ENDINGS.get(self.status, TerminationCondition.error)
+        self.converged: bool = self.ending == TerminationCondition.convergenceCriteriaSatisfied
+
+    @property
+    def objective(self) -> float:
+        return self._program.sense * float(self._answer["f"])
+
+    def load_import_suffixes(self) -> None:
+        for name, suffix in active_import_suffix_generator(self._model):
+            suffix.clear()
+            if name == "dual":
+                suffix.update(self.get_duals())
 
     def get_number_of_solutions(self) -> int:
         return 1
@@ -170,27 +188,28 @@ class CasadiIpopt(SolverBase):  # type: ignore[misc]
     def version(self) -> tuple[int, ...]:
         return tuple(int(part) for part in casadi.__version__.split(".")[:2])
 
-    def solve(self, model: Any, **keywords: Any) -> Any:
-        config = self.config(value=keywords, preserve_implicit=True) if keywords else self.config
-        options = _QUIET | ({"print_level": 5} if config.tee else {}) | config.solver_options.value()
-        if config.time_limit is not None:
-            options["max_wall_time"] = config.time_limit
+    def run(self, model: Any, options: dict[str, Any]) -> _Answer:
+        """`solve` without Pyomo's configuration and results, for a search that solves one model many times."""
         (objective,) = model.component_data_objects(Objective, active=True)
         constraints = list(model.component_data_objects(Constraint, active=True))
+        options = _QUIET | options
         with _interruptible():
             if self._program is None or not self._program.stands_for(objective, constraints, options):
                 self._program = _Program(objective, constraints, options)
-            answer = self._program.run()
-            status = self._program.ipopt.stats()["return_status"]
-        results = Results()
-        results.termination_condition = _ENDINGS.get(status, TerminationCondition.error)
-        results.extra_info.status = status
-        results.solution_loader = _Loader(model, self._program, answer)
-        if results.termination_condition == TerminationCondition.convergenceCriteriaSatisfied:
-            results.solution_status = SolutionStatus.optimal
-            results.incumbent_objective = self._program.sense * float(answer["f"])
+            return _Answer(model, self._program)
+
+    def solve(self, model: Any, **keywords: Any) -> Any:
+        config = self.config(value=keywords, preserve_implicit=True)
+        options = ({"print_level": _FULL_LOG} if config.tee else {}) | config.solver_options.value()
+        if config.time_limit is not None:
+            options["max_wall_time"] = config.time_limit
+        answer, results = self.run(model, options), Results()
+        results.termination_condition, results.solution_loader = answer.ending, answer
+        results.extra_info.status = answer.status
+        if answer.converged:
+            results.solution_status, results.incumbent_objective = SolutionStatus.optimal, answer.objective
             if config.load_solutions:
-                results.solution_loader.load_vars()
+                answer.load_solution()
         elif config.raise_exception_on_nonoptimal_result:
             raise NoOptimalSolutionError()
         return results

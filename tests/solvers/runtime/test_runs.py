@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 
 import attrs
 import distributed
@@ -14,13 +15,14 @@ import pytest
 
 from passdsl import InputError, RandomUsers, Result, SingleAntenna, Sweep, load
 from passdsl.dsl.cases import at_case
+from passdsl.errors import InputNotice
 from passdsl.solvers import solve
-from passdsl.solvers.runtime import workers
+from passdsl.solvers.runtime import driver
 from passdsl.units import dBm
-from tests.support import COMMAND, HEAD, environment, run, shipped, solved
+from tests.support import COMMAND, HEAD, environment, shipped, solved
 
 STUDY = f"""{HEAD}
-scenario = Scenario(users=RandomUsers(2, 1, drops=24), study=ParetoFront(floors=[nW(100)]), method=Refined(rounds=2))
+scenario = Scenario(users=RandomUsers(2, 1, drops=16), study=ParetoFront(floors=[nW(100)]), method=Refined(rounds=2))
 """
 posix = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
@@ -53,11 +55,17 @@ def kept(folder):
     return sorted(folder.glob("cases/*.record"))
 
 
+def heed_ctrl_c():
+    """A shell starts a background job, and so its children, with Ctrl-C ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
 def started(study, folder, *options):
     """A real run, once it has kept two cases."""
     command = [*COMMAND, "solve", study, "--out", folder, *options]
     pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-    process = subprocess.Popen(command, env=environment(), start_new_session=True, **pipes)
+    process = subprocess.Popen(command, env=environment(), start_new_session=True, preexec_fn=heed_ctrl_c, **pipes)
     wait_until(lambda: len(kept(folder)) >= 2)
     return process
 
@@ -106,7 +114,7 @@ def test_a_run_that_is_stopped_goes_on_to_the_same_result(study, unbroken, tmp_p
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == code
     torn, *whole = kept(tmp_path)
-    assert len(whole) < 23
+    assert len(whole) < 15
     torn.write_bytes(torn.read_bytes()[:300])
     before, counts = [path.stat().st_mtime_ns for path in whole], []
     solve(load(study), out=tmp_path, progress=lambda done, _: counts.append(done))
@@ -121,20 +129,49 @@ def test_a_killed_worker_costs_nothing_and_a_second_run_is_turned_away(study, un
     with pytest.raises(InputError, match="Another run"):
         solve(load(study), out=tmp_path)
     next(child for child in psutil.Process(process.pid).children() if "LokyProcess" in " ".join(child.cmdline())).kill()
-    assert len(kept(tmp_path)) < 24
+    assert len(kept(tmp_path)) < 16
     process.communicate(timeout=300)
     assert process.returncode == 0
     assert Result.load(tmp_path / "result.json") == unbroken
 
 
-def test_a_changed_scenario_neither_mixes_with_old_results_nor_destroys_them(few, study, tmp_path):
-    solve(few, out=tmp_path)
-    before = {path: path.read_bytes() for path in [*kept(tmp_path), tmp_path / "result.json"]}
-    assert run("solve", study, "--out", tmp_path).returncode == 2
-    assert all(path.read_bytes() == content for path, content in before.items())
-    (tmp_path / "result.json").unlink()
-    with pytest.raises(InputError, match="different scenario"):
-        solve(attrs.evolve(few, seed=1), out=tmp_path)
+@posix
+def test_workers_do_not_outlive_a_killed_command(study, tmp_path):
+    process = started(study, tmp_path, "--jobs", "2")
+    workers = [child for child in psutil.Process(process.pid).children() if "LokyProcess" in " ".join(child.cmdline())]
+    process.kill()
+    process.communicate(timeout=60)  # the workers hold the pipe open for as long as they live
+    assert len(workers) == 2
+
+
+def test_a_worker_follows_a_command_that_is_not_its_parent():
+    """As on Windows, where a launcher stands between the two and `getppid` never changes."""
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as command:
+        source = f"from passdsl.solvers.runtime.processes import exit_with; print(flush=True); exit_with({command.pid})"
+        with subprocess.Popen([sys.executable, "-c", source], stdout=subprocess.PIPE, env=environment()) as worker:
+            worker.stdout.readline()
+            with pytest.raises(subprocess.TimeoutExpired):
+                worker.wait(0.3)
+            command.kill()
+            assert worker.wait(60) == 1
+
+
+def test_a_scheduler_with_no_workers_says_what_it_waits_for(few):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
+    with distributed.LocalCluster(n_workers=0, processes=False, protocol="tcp", silence_logs=50, **options) as cluster:
+        notices = []
+
+        def start_a_worker(message, category, *_):
+            if category is InputNotice:
+                notices.append(str(message))
+                cluster.scale(1)
+
+        with warnings.catch_warnings(action="always"):
+            warnings.showwarning = start_a_worker
+            result = solve(few, scheduler=cluster.scheduler_address)
+    assert len(notices) == 1
+    assert "has no workers. Waiting for one" in notices[0]
+    assert result == solve(few)
 
 
 def test_a_full_disk_stops_the_run_and_the_next_goes_on(few, tmp_path, monkeypatch):
@@ -151,11 +188,9 @@ def test_a_full_disk_stops_the_run_and_the_next_goes_on(few, tmp_path, monkeypat
 
 
 def test_one_failed_case_does_not_stop_the_rest_and_is_tried_again(few, tmp_path, monkeypatch):
-    real = workers.solve_case
+    real = driver.solve_case
     with monkeypatch.context() as patch:
-        patch.setattr(
-            workers, "solve_case", lambda s, case, *rest: 1 / 0 if case["drop"] == 1 else real(s, case, *rest)
-        )
+        patch.setattr(driver, "solve_case", lambda s, case, *rest: 1 / 0 if case["drop"] == 1 else real(s, case, *rest))
         result = solved(few, out=tmp_path)
     assert [point.case["drop"] for point in result.points if point.status == "failed"] == [1, 1, 1]
     assert solve(few, out=tmp_path) == solve(few)

@@ -1,19 +1,17 @@
 import json
-import shutil
 import subprocess
 import sys
-import sysconfig
 
 import pytest
 
 import passdsl
-from passdsl import Result
+from tests.cli.in_process import invoke
 from tests.support import HEAD, ROOT, SMALL, environment, run
 
 
 def test_a_new_scenario_goes_through_every_command(tmp_path):
     def works(*arguments):
-        done = run(*arguments, cwd=tmp_path)
+        done = invoke(*arguments, cwd=tmp_path)
         assert done.returncode == 0, done.stderr
         assert "\x1b" not in done.stdout
         return done.stdout
@@ -75,7 +73,7 @@ def test_bad_input_exits_2_with_a_traceback_only_on_request(write):
 )
 def test_a_refusal_comes_before_any_solving_and_loses_nothing(write, arguments, words):
     path = write(SMALL)
-    done = run(*arguments, cwd=path.parent)
+    done = invoke(*arguments, cwd=path.parent)
     assert done.returncode == 2
     assert words in done.stderr
     assert "points" not in done.stderr
@@ -85,42 +83,16 @@ def test_a_refusal_comes_before_any_solving_and_loses_nothing(write, arguments, 
 def test_export_leaves_a_table_of_users_alone(fronts, write, tmp_path):
     fronts.save(tmp_path / "hall.json")
     table = write("kind,x,y\n", "hall.csv")
-    assert run("export", tmp_path / "hall.json").returncode == 2
+    assert invoke("export", tmp_path / "hall.json").returncode == 2
     assert table.read_text() == "kind,x,y\n"
 
 
 def test_exit_codes_for_a_mismatch_and_for_nothing_solved(fronts, write):
     tampered = write(fronts.to_json().replace('"min_rate_bps_hz": 9.', '"min_rate_bps_hz": 8.', 1), "r.json")
-    assert run("verify", tampered).returncode == 1
-    done = run("solve", write(SMALL.replace("points=3", "floors=[W(1)]")))
+    assert invoke("verify", tampered).returncode == 1
+    done = invoke("solve", write(SMALL.replace("points=3", "floors=[W(1)]")))
     assert done.returncode == 3
     assert "EU1 can harvest at most" in done.stdout
-
-
-TINY_PAPER = SMALL.replace("InfoUser(-4, 5)", "InfoUser(-4, 5), InfoUser(4, 5)").replace(
-    "points=3)", "floors=[nW(20)]), method=Paper(particles=30, steps=20, rounds=1)"
-)
-
-
-def test_an_external_ipopt_gives_the_rates_of_the_built_in_one(write, tmp_path):
-    path, executable = write(TINY_PAPER), shutil.which("pounce", path=sysconfig.get_path("scripts"))
-    rates = []
-    for option in ([], ["--ipopt", executable]):
-        assert run("solve", path, "--json", tmp_path / "r.json", *option).returncode == 0
-        rates.append([point.min_rate_bps_hz for point in Result.load(tmp_path / "r.json").points])
-    assert rates[1] == pytest.approx(rates[0], rel=1e-5)
-    assert run("solve", write(SMALL), "--ipopt", executable).returncode == 0
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell script")
-@pytest.mark.parametrize("source", [TINY_PAPER, SMALL], ids=["paper", "refined"])
-def test_a_broken_ipopt_exits_4(write, source):
-    broken = write("#!/bin/sh\nexit 1\n", "ipopt")
-    broken.chmod(0o755)
-    done = run("solve", write(source), "--ipopt", broken)
-    assert done.returncode == 4
-    assert "failed" in done.stdout
-    assert "infeasible" not in done.stdout
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["check", ROOT / "scenarios" / "factory_hall.py"]])

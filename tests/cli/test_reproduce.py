@@ -3,7 +3,7 @@ import math
 import pytest
 
 from passdsl import Result
-from passdsl.cli.reproduction import PLOTS
+from passdsl.cli.commands.reproduce import PLOTS
 from passdsl.models import verify
 from passdsl.scenarios.paper.claims import CLAIMS, CLOSE, FAILS, HOLDS, _exceeds
 from tests.support import run

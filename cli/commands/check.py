@@ -1,19 +1,21 @@
-"""What `check` shows."""
+"""`passdsl check`."""
 
-from rich.console import Console
-
-from passdsl import ProportionalCoupling, Scenario
+from passdsl import ProportionalCoupling
+from passdsl.cli import inputs, options, streams
 from passdsl.dsl.cases import at_case, count_cases, each_case, points_per_case, targets
 from passdsl.dsl.checks import mounting
-from passdsl.models.physics.coverage import link_budgets
 from passdsl.notation import with_unit
 from passdsl.report.labels import SYSTEMS, case_label, counted, short, swept_text
 from passdsl.report.terminal.overview import introduce
 from passdsl.report.terminal.page import Page, table
 
 
-def summarise(scenario: Scenario, console: Console) -> None:
-    page, case = Page(console), next(each_case(scenario))
+def check(file: options.ScenarioFile, settings: options.Settings = None, debug: options.Debug = False) -> None:
+    """Validate a scenario, and show what was understood and the size of the job."""
+    from passdsl.models.physics.coverage import link_budgets
+
+    scenario = inputs.scenario_in(file, settings)
+    page, case = Page(streams.console()), next(each_case(scenario))
     plain = at_case(scenario, case)
     guide, radio = plain.waveguide, plain.radio
     introduce(page, scenario)

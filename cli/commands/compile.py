@@ -1,20 +1,34 @@
-"""What `compile` shows and writes."""
+"""`passdsl compile`."""
 
 import sys
 from pathlib import Path
+from typing import Annotated, Any
 
-import pyomo.environ as pyo
+from typer import Option
 
-from passdsl import InputError, Scenario
-from passdsl.cli.guards import check_folder
+from passdsl import InputError
+from passdsl.cli import inputs, options
+from passdsl.cli.outputs import check_folder
 from passdsl.cli.streams import tell
 from passdsl.files import writing
-from passdsl.models import compile_scenario
 
-_LONGEST = 300
+LONGEST_LINE = 300
+"""An outline cuts an expression after this many characters."""
 
 
-def list_models(scenario: Scenario, stage: str | None, out: Path | None) -> None:
+def compile_(
+    file: options.ScenarioFile,
+    settings: options.Settings = None,
+    stage: Annotated[str | None, Option(metavar="NAME", help="Only this stage, in full.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write each stage as DIR/NAME.nl.")] = None,
+    debug: options.Debug = False,
+) -> None:
+    """Show each stage's Pyomo model, or write it as .nl."""
+    scenario = inputs.scenario_in(file, settings)
+    import pyomo.environ  # noqa: F401  (registers the .nl writer)
+
+    from passdsl.models import compile_scenario
+
     models = compile_scenario(scenario)
     if stage is not None:
         if stage not in models:
@@ -34,12 +48,14 @@ def list_models(scenario: Scenario, stage: str | None, out: Path | None) -> None
     tell("--stage NAME shows one model in full, and --out DIR writes .nl files." if models else "No stage needs Ipopt.")
 
 
-def _outline(name: str, model: pyo.ConcreteModel) -> None:
+def _outline(name: str, model: Any) -> None:
     """The objective, and the first constraint of each family."""
+    import pyomo.core as pyo
+
     print(f"{name}: {model.local_name} ({model.nvariables()} variables, {model.nconstraints()} constraints)")
     lines = [f"{goal.sense.name} {goal.expr}" for goal in model.component_data_objects(pyo.Objective)]
     for family in model.component_objects(pyo.Constraint):
         lines += [f"{first.name}, 1 of {len(family)}: {first.expr}" for first in list(family.values())[:1]]
     for line in lines:
-        print(f"  {line if len(line) <= _LONGEST else line[:_LONGEST].rpartition(' ')[0] + ' ...'}")
+        print(f"  {line if len(line) <= LONGEST_LINE else line[:LONGEST_LINE].rpartition(' ')[0] + ' ...'}")
     print()

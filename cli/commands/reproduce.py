@@ -1,20 +1,20 @@
-"""The paper's evaluation under both methods: results, figures and the table of claims."""
+"""`passdsl reproduce`: the paper's evaluation under both methods: results, figures and the table of claims."""
 
-from importlib.resources import files
 from pathlib import Path
+from typing import Annotated
 
 import attrs
+import typer
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
 import passdsl
 from passdsl import Paper, ParetoFront, Refined, Result, Scenario, Sweep, WeightedSum, report
-from passdsl.cli import streams
-from passdsl.cli.guards import Exit, check_folder, exit_code
+from passdsl.cli import options, streams
+from passdsl.cli.exit_codes import exit_code
+from passdsl.cli.outputs import check_folder
 from passdsl.files import replacing, writing
-from passdsl.scenarios.paper import claims
-from passdsl.solvers import solve
 
 # Each scenario of scenarios/paper, and the kind of figure that the paper draws from it.
 PLOTS = {
@@ -26,6 +26,12 @@ PLOTS = {
     "rate_by_power": "sweep",
     "rate_by_antennas": "sweep",
 }
+_DEFAULT_FOLDER = Path("out/paper")
+_QUICK_POINTS = 4
+_QUICK_RHO_STEP = 4
+_FEW_SWEPT_VALUES = 4
+"""A quick run takes the two ends of so few values, and every other value of more."""
+_COLUMN_WIDTHS = (16, 16, 9)
 _QUICK_SWARM = Paper(particles=60, steps=40, rounds=6)
 _QUICK_NOTE = "A quick run: fewer points, and a swarm of 60 particles and 40 steps. The column Paper understates it."
 
@@ -33,17 +39,33 @@ _QUICK_NOTE = "A quick run: fewer points, and a swarm of 60 particles and 40 ste
 def _quick(scenario: Scenario) -> Scenario:
     study, sweep = scenario.study, scenario.sweep
     if isinstance(study, WeightedSum):
-        study = WeightedSum(study.rhos[::4])
+        study = WeightedSum(study.rhos[::_QUICK_RHO_STEP])
     elif isinstance(study, ParetoFront) and not study.floors:
-        study = ParetoFront(points=4)
+        study = ParetoFront(points=_QUICK_POINTS)
     if sweep is not None:
         sweep = Sweep(
-            **{name: (values[0], values[-1]) if len(values) < 5 else values[::2] for name, values in sweep.axes.items()}
+            **{
+                name: (values[0], values[-1]) if len(values) <= _FEW_SWEPT_VALUES else values[::2]
+                for name, values in sweep.axes.items()
+            }
         )
     return attrs.evolve(scenario, study=study, sweep=sweep)
 
 
-def reproduce_paper(out: Path, quick: bool, jobs: int) -> Exit:
+def reproduce(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where results, figures and claims.md go.")
+    ] = _DEFAULT_FOLDER,
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer points and a smaller swarm, for a first look.")] = False,
+    jobs: options.Jobs = 1,
+    debug: options.Debug = False,
+) -> None:
+    """Redraw the paper's figures with both methods, and test its claims."""
+    from importlib.resources import files
+
+    from passdsl.scenarios.paper import claims
+    from passdsl.solvers import solve
+
     check_folder(out / "figures")
     results: dict[str, dict[str, Result]] = {"paper": {}, "refined": {}}
     for name, kind in PLOTS.items():
@@ -64,15 +86,16 @@ def reproduce_paper(out: Path, quick: bool, jobs: int) -> Exit:
         stream.write("\n".join([*[_QUICK_NOTE, ""] * quick, *lines, ""]).encode())
     _show(rows, _QUICK_NOTE * quick)
     streams.tell(f"Saved the results, the figures and claims.md in {out}")
-    return exit_code(
-        point for of_method in results.values() for result in of_method.values() for point in result.points
-    )
+    every = [result for of_method in results.values() for result in of_method.values()]
+    raise typer.Exit(exit_code(point for result in every for point in result.points))
 
 
 def _show(rows: list[tuple[str, str, str, str, str]], note: str) -> None:
+    from passdsl.scenarios.paper import claims
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, caption=note, caption_justify="left")
     table.add_column("Claim, and what is measured")
-    for header, width in zip(claims.HEADERS[2:], (16, 16, 9), strict=True):
+    for header, width in zip(claims.HEADERS[2:], _COLUMN_WIDTHS, strict=True):
         table.add_column(header, width=width, overflow="fold")
     for claim, measured, *figures, verdict in rows:
         colour = {claims.HOLDS: "green", claims.FAILS: "red"}.get(verdict, "yellow")

@@ -1,139 +1,261 @@
-"""Drawing curves with their bounds, intervals and unsolved points."""
+"""Drawing a chart: curves with their bounds, intervals and unsolved points."""
 
+import itertools
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
-from attrs import Factory, frozen
+import numpy as np
+from attrs import evolve
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from passdsl.report.plots.style import COLOURS, DASHES, MARKERS, JournalFigure
+from passdsl.report.plots import dot_plots
+from passdsl.report.plots.chart import Chart, Curve, Numbers, joined
+from passdsl.report.plots.style import (
+    DOTTED,
+    MARKERS,
+    POINTS_PER_INCH,
+    SMALL_PRINT_POINTS,
+    JournalFigure,
+    even_pages,
+    fit_values,
+    literal,
+)
+from passdsl.report.plots.symbols import Spots, Style, changed, marked, neighbours, nested, styles_of
 from passdsl.report.series import grouped
 
-_MOST_CURVES = 9
-_DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.2)), "linewidth": 0.6}
+MOST_CURVES = len(MARKERS)
+_PANEL_INCHES, _DETAIL_INCHES, _UNMET_INCHES, _STRIP_ROW_INCHES = 2.0, 0.9, 0.65, 0.075
+_X_AXIS_INCHES = 0.4
+_PANEL_WIDTH_POINTS = 210
+_LEAST_SOLVED_SHARE = 0.6
+"""Of the x axis. Unsolved points that would leave the curves less are named in a note instead."""
+_SQUEEZED_SHARE = 0.1
+"""Of the x axis. A front that ends within it is drawn again, enlarged."""
+_MARKERS_APART_POINTS, _STEP_MARKERS_APART_POINTS = 5, 25
+_DOT_SHIFT_POINTS = 0.35
+"""From one line to the next, so that the dots of equal bounds fall between each other."""
+_Y_TITLE_LETTERS, _X_NAME_LETTERS = 38, 45
 
 
-@frozen(eq=False)
-class Curve:
-    label: str
-    family: str
-    """Sets the marker and the colour, where families differ."""
-    group: str
-    """Curves of one group stay in one figure."""
-    x: Sequence[float]
-    y: Sequence[float | None]
-    """None where there is no design."""
-    bounds: Sequence[float | None] = ()
-    margins: Sequence[float | None] = ()
-    unmet: Sequence[float] = ()
-    """The share of the drops that were not solved."""
-    corner: tuple[float, float] | None = None
-    """The single-user bounds on x and y."""
-    missing: list[tuple[float, str]] = Factory(list)
-    """The x and the status of each unsolved point."""
+def pages(chart: Chart) -> Iterator[Callable[[], Figure]]:
+    """A way to draw each of the figures that the curves need. Where they have one x only, each gets a row."""
+    by_rows = len({x for curve in chart.curves for x in curve.x}) <= 1 and not chart.distribution
+    draw, most = (dot_plots.values, dot_plots.MOST_ROWS) if by_rows else (_figure, MOST_CURVES)
+    for curves in even_pages(grouped(chart.curves, lambda curve: curve.group), most):
+        common = [part for part in curves[0].group if all(part in curve.group for curve in curves)]
+        title = joined(*common, chart.sole_x * by_rows)
+        named = [evolve(c, label=joined(c.label, *(part for part in c.group if part not in common))) for c in curves]
+        yield partial(draw, evolve(chart, curves=named), title)
 
 
-def _numbers(values: Sequence[float | None]) -> list[float]:
-    return [math.nan if value is None else value for value in values]
+def _figure(chart: Chart, title: str) -> Figure:
+    curves, off_axis = _without_far_failures(chart)
+    squeezed = _squeezed(curves) if chart.front else []
+    shares = any(share for curve in curves for share in curve.unmet)
+    failures = _failure_rows(curves)
+    strip = _UNMET_INCHES if shares else _STRIP_ROW_INCHES * (len(failures) + len({s for s, _ in failures}))
+    heights = [height for height in (_PANEL_INCHES, strip, _DETAIL_INCHES * bool(squeezed)) if height]
+    figure = JournalFigure(sum(heights) + _X_AXIS_INCHES * (1 + bool(squeezed)))
+    panels = list(figure.subplots(len(heights), squeeze=False, height_ratios=heights).flat)
+    main, bottom = panels[0], panels[bool(strip)]
 
-
-def draw(
-    curves: list[Curve], x_title: str, y_title: str, x_names: Sequence[str] = (), counts: bool = False
-) -> Iterator[Figure]:
-    """As many figures as the curves need. `x_names` stand at x = 0, 1, ...; with `counts`, x is a whole number."""
-    pages: list[list[Curve]] = []
-    for group in grouped(curves, lambda curve: curve.group):
-        if not pages or len(pages[-1]) + len(group) > _MOST_CURVES:
-            pages.append([])
-        pages[-1] += group
-    return (_figure(page, x_title, y_title, x_names, counts) for page in pages)
-
-
-def _styles(curves: list[Curve]) -> list[dict[str, Any]]:
-    several = len({curve.family for curve in curves}) > 1
-    keys = [(c.family, c.label.replace(c.family, "") + c.group) if several else (c.group, c.label) for c in curves]
-    if len({first for first, _ in keys}) == 1:
-        keys = [(second, second) for _, second in keys]
-    firsts, seconds = (list(dict.fromkeys(part)) for part in zip(*keys, strict=True))
-    return [
-        {
-            "color": (colour := COLOURS[firsts.index(first) % len(COLOURS)]),
-            "marker": MARKERS[firsts.index(first) % len(MARKERS)],
-            "linestyle": DASHES[seconds.index(second) % len(DASHES)],
-            "markerfacecolor": ("none", colour, "0.75")[seconds.index(second) % 3],
-        }
-        for first, second in keys
-    ]
-
-
-def _figure(curves: list[Curve], x_title: str, y_title: str, x_names: Sequence[str], counts: bool) -> Figure:
-    groups = {curve.group for curve in curves}
-    labels = [", ".join(filter(None, [curve.label, curve.group * (len(groups) > 1)])) for curve in curves]
-    columns = min(max(66 // (max(map(len, labels)) + 8), 1), 4)
-    gaps, shares = [curve for curve in curves if curve.missing], any(curve.unmet for curve in curves)
-    strip = 0.75 if shares else 0.1 * len(gaps) + 0.08 if gaps else 0
-    figure = JournalFigure(2.4 + strip + 0.13 * math.ceil((len(curves) + 2) / columns))
-    panels = figure.subplots(1 + bool(strip), sharex=True, squeeze=False, height_ratios=[2, strip][: 1 + bool(strip)])
-    axes, bottom, styles = panels[0, 0], panels[-1, 0], _styles(curves)
-    for curve, label, style in zip(curves, labels, styles, strict=True):
-        _draw_curve(axes, curve, label, style)
+    if chart.distribution:
+        main.set(xscale="log", ylim=(-3, 103))
+        main.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        main.xaxis.set_minor_formatter(FuncFormatter(lambda *_: ""))
+    clipped = _set_limits(main, chart, curves)
+    styles = nested(styles_of(curves), [_solved(_spots(main, curve, _PANEL_INCHES)) for curve in curves])
+    last_x = max(x for curve in curves for x in curve.x) if chart.holds else None
+    for index, (curve, style) in enumerate(zip(curves, styles, strict=True)):
+        _draw_curve(main, chart, curve, style, _PANEL_INCHES, last_x)
+        _draw_intervals(main, curve, style, index)
+    if strip:
+        bottom.sharex(main)
+        main.tick_params(labelbottom=False)
         if shares:
-            bottom.plot(curve.x, [100 * share for share in curve.unmet], **style)
-        elif curve.missing:
-            _draw_missing(bottom, curve, gaps.index(curve), style)
-    if shares:
-        bottom.set(ylabel="Unmet (%)", ylim=(-6, 106))
-        bottom.grid()
-    elif gaps:
-        statuses = dict.fromkeys(status for curve in gaps for _, status in curve.missing)
-        bottom.set(yticks=[], ylim=(len(gaps) - 0.3, -0.7), facecolor="0.93")
-        bottom.set_ylabel("\n".join(statuses), rotation=0, ha="right", va="center", fontsize=6.5)
-    if all(y is None for curve in curves for y in curve.y):
-        axes.set_yticks([])
-        axes.text(0.5, 0.5, "No point was solved", ha="center", transform=axes.transAxes)
-    axes.set(ylabel=y_title, title=groups.pop() if len(groups) == 1 else "")
-    axes.grid()
-    bottom.set_xlabel(x_title)
-    if x_names:
-        bottom.set_xticks(range(len(x_names)), x_names, rotation=30 * (sum(map(len, x_names)) > 45))
-        bottom.set_xlim(-0.5, len(x_names) - 0.5)
-    elif counts:
-        bottom.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    keys = axes.get_legend_handles_labels()[0]
-    if any(bound is not None for curve in curves for bound in curve.bounds):
-        keys.append(Line2D([], [], color="0.3", label="Upper bound", **_DOTTED))
-    if any(curve.corner for curve in curves):
-        keys.append(Line2D([], [], color="0.3", linestyle="", marker="*", label="Single-user bounds"))
-    figure.legend(handles=keys, loc="outside lower center", ncols=columns)
+            _draw_unmet(bottom, curves, styles)
+        else:
+            _draw_failures(bottom, failures, curves, styles)
+    if squeezed:
+        _draw_enlarged(panels[-1], chart, squeezed, [styles[curves.index(curve)] for curve in squeezed])
+    _label_axes(main, bottom, chart, curves)
+    figure.add_title(title)
+    figure.add_key(_legend(chart, curves, styles), [*chart.notes, *off_axis, clipped])
     return figure
 
 
-def _draw_curve(axes: Axes, curve: Curve, label: str, style: dict[str, Any]) -> None:
-    colour, y = style["color"], _numbers(curve.y)
-    axes.plot(curve.x, y, label=label, markevery=max(len(y) // 25, 1), **style)
-    if curve.bounds:
-        axes.plot(curve.x, _numbers(curve.bounds), color=colour, marker="_" if len(y) == 1 else "", **_DOTTED)
-    if any(curve.margins):
-        axes.errorbar(curve.x, y, _numbers(curve.margins), fmt="none", ecolor=colour, elinewidth=0.6, capsize=2)
-    if curve.corner and (known := [value for value in curve.y if value is not None]):
-        x, top = curve.corner
-        axes.plot(
-            [min(curve.x), x, x],
-            [top, top, min(known)],
-            color=colour,
-            marker="*",
-            markevery=[1],
-            markersize=5,
-            **_DOTTED,
-        )
+def _without_far_failures(chart: Chart) -> tuple[list[Curve], list[str]]:
+    """The curves, and notes on what was taken from them."""
+    curves = list(chart.curves)
+    every, solved = [x for c in curves for x in c.x], [x for c in curves for x, _ in c.solved]
+    if chart.x_names or len(set(solved)) < 2 or np.ptp(solved) >= _LEAST_SOLVED_SHARE * np.ptp(every):
+        return curves, []
+    low, high = min(solved), max(solved)
+    far: dict[str, set[float]] = {}
+    for curve in curves:
+        for x, status in curve.missing or [(x, "no drop solved") for x in curve.x]:
+            if not low <= x <= high:
+                far.setdefault(status, set()).add(x)
+    notes = [f"Off the axis, {status}: {_listed(sorted(places), chart.x_title)}." for status, places in far.items()]
+    return [_within(curve, low, high) for curve in curves], notes
 
 
-def _draw_missing(strip: Axes, curve: Curve, row: int, style: dict[str, Any]) -> None:
-    """Unsolved points go in a strip of their own, where they cannot be read as a rate."""
-    x = [place for place, _ in curve.missing]
-    strip.plot(x, [row] * len(x), **style)
-    strip.plot(x, [row] * len(x), linestyle="", marker="x", markersize=5.5, markeredgewidth=0.5, color="black")
+def _listed(places: list[float], x_title: str, most: int = 6) -> str:
+    """Such as "Energy floor 2.5, 3 µW"."""
+    name, _, unit = x_title.removesuffix(")").partition(" (")
+    numbers = [f"{x:.4g}" for x in places]
+    if len(numbers) > most:
+        numbers[most - 2 : -1] = ["…"]
+    return f"{name.lower()} {', '.join(numbers)} {unit}".strip()
+
+
+def _within(curve: Curve, low: float, high: float) -> Curve:
+    kept = [low <= x <= high for x in curve.x]
+    fields = ("x", "y", "bounds", "intervals", "unmet")
+    return evolve(
+        curve,
+        missing=[(x, status) for x, status in curve.missing if low <= x <= high],
+        **{name: list(itertools.compress(getattr(curve, name), kept)) for name in fields},  # type: ignore[arg-type]
+    )
+
+
+def _squeezed(curves: list[Curve]) -> list[Curve]:
+    """Such as a baseline's, which harvests a hundredth of what the guide does."""
+    reach = {curve: curve.solved[-1][0] for curve in curves if len(curve.solved) > 1}
+    return [curve for curve, x in reach.items() if 0 < x < _SQUEEZED_SHARE * max(reach.values())]
+
+
+def _set_limits(axes: Axes, chart: Chart, curves: list[Curve]) -> str:
+    """A note, if intervals are cut."""
+    corners = [curve.corner for curve in curves if curve.corner]
+    x = [x for curve in curves for x in curve.x] + [x for x, _ in corners]
+    axes.update_datalim([(value, 0) for value in x], updatey=False)
+    axes.autoscale_view(scaley=False)
+    axes.set_xlim((-0.5, len(chart.x_names) - 0.5) if chart.x_names else axes.get_xlim())
+    if chart.distribution:
+        return ""
+    values = [y for curve in curves for y in (*curve.y, *curve.bounds) if y is not None] + [y for _, y in corners]
+    intervals = [interval for curve in curves for interval in curve.intervals if interval]
+    limits, note = fit_values(values + [0.0] * chart.about_zero, intervals)
+    axes.set_ylim(limits)
+    return note
+
+
+def _numbers(values: Numbers) -> list[float]:
+    return [math.nan if value is None else value for value in values]
+
+
+def _spots(axes: Axes, curve: Curve, height_inches: float) -> Spots:
+    """Near enough, before the figure is laid out."""
+    shares = (axes.transScale + axes.transLimits).transform(np.column_stack([curve.x, _numbers(curve.y)]))
+    return np.asarray(shares * (_PANEL_WIDTH_POINTS, height_inches * POINTS_PER_INCH), dtype=float)
+
+
+def _solved(spots: Spots, most: int = 200) -> Spots:
+    known = spots[np.isfinite(spots).all(1)]
+    return known[:: len(known) // most + 1]
+
+
+def _draw_curve(axes: Axes, chart: Chart, curve: Curve, style: Style, height: float, last_x: float | None) -> None:
+    colour, x, bounds = style["color"], list(curve.x), _numbers(curve.bounds)
+    apart = _STEP_MARKERS_APART_POINTS if chart.distribution else _MARKERS_APART_POINTS
+    axes.plot(
+        x,
+        _numbers(curve.y),
+        label=curve.label,
+        markevery=marked(_spots(axes, curve, height), apart),
+        drawstyle="steps-post" if chart.distribution else "default",
+        **style,
+    )
+    if last_x is not None and x[-1] < last_x:
+        axes.plot([x[-1], last_x], _numbers(curve.y)[-1:] * 2, **changed(style, marker=""))
+        x, bounds = [*x, last_x], bounds + bounds[-1:]
+    if any(bound is not None for bound in curve.bounds):
+        known = np.isfinite(bounds)
+        alone = known & ~np.logical_or(*neighbours(known))  # a line through one point is nothing
+        dots = changed(DOTTED, linestyle=(len(axes.lines) * _DOT_SHIFT_POINTS, DOTTED["linestyle"][1]))
+        axes.plot(x, bounds, color=colour, marker="_", markevery=alone.tolist(), gid="bound", **dots)
+    if curve.corner and curve.solved:
+        (right, top), lowest = curve.corner, min(y for _, y in curve.solved)
+        corner = [min(x), right, right], [top, top, lowest]
+        axes.plot(*corner, color=colour, marker="*", markevery=[1], markersize=5, **DOTTED)
+
+
+def _draw_enlarged(axes: Axes, chart: Chart, curves: list[Curve], styles: list[Style]) -> None:
+    fronts = [_within(curve, curve.solved[0][0], curve.solved[-1][0]) for curve in curves]
+    _set_limits(axes, chart, fronts)
+    for curve, style in zip(fronts, styles, strict=True):
+        _draw_curve(axes, chart, curve, style, _DETAIL_INCHES, None)
+    axes.set(title="The shortest fronts, enlarged", xlabel=literal(chart.x_title))
+    axes.grid()
+
+
+def _draw_intervals(axes: Axes, curve: Curve, style: Style, index: int) -> None:
+    """Caps differ in width, since the bars of all curves share their x."""
+    bottom, top = axes.get_ylim()
+    for x, interval in zip(curve.x, curve.intervals, strict=False):
+        if interval:
+            ends = np.clip(interval, 2 * bottom - top, 2 * top - bottom)
+            axes.plot([x, x], ends, color=style["color"], linewidth=0.5, marker="_", markersize=3 + index % 4 * 1.5)
+
+
+def _draw_unmet(axes: Axes, curves: list[Curve], styles: list[Style]) -> None:
+    """Curves that were solved in every drop would only hide each other on the zero line."""
+    axes.set(ylabel="Unmet (%)", ylim=(-15, 115), yticks=[0, 50, 100])
+    shares = {
+        evolve(c, y=[100 * share for share in c.unmet]): s for c, s in zip(curves, styles, strict=True) if any(c.unmet)
+    }
+    spots = [_spots(axes, curve, _UNMET_INCHES) for curve in shares]
+    for curve, style in zip(shares, nested(list(shares.values()), spots), strict=True):
+        axes.plot(curve.x, _numbers(curve.y), **style)
+    axes.grid()
+
+
+def _failure_rows(curves: list[Curve]) -> list[tuple[str, int]]:
+    """Each status, with the index of each curve that has a point of that status."""
+    return sorted({(status, index) for index, curve in enumerate(curves) for _, status in curve.missing})
+
+
+def _draw_failures(strip: Axes, rows: list[tuple[str, int]], curves: list[Curve], styles: list[Style]) -> None:
+    """Unsolved points go in a strip of their own, where they cannot be read as a value. Each status has a band."""
+    ticks, top = {}, 0
+    for band in grouped(rows, lambda row: row[0]):
+        for row, (status, index) in enumerate(band, top + 1):
+            x = [place for place, its_status in curves[index].missing if its_status == status]
+            strip.plot(x, [row] * len(x), **changed(styles[index], linestyle="", markersize=None))
+        ticks[top + (len(band) + 1) / 2] = band[0][0]
+        strip.axhline(top := top + len(band) + 1, color="white", linewidth=1)
+    strip.set(ylim=(top, 0), facecolor="0.93")
+    strip.set_yticks(list(ticks), list(ticks.values()), fontsize=SMALL_PRINT_POINTS)
+    strip.tick_params(axis="y", length=0)
+
+
+def _label_axes(main: Axes, bottom: Axes, chart: Chart, curves: list[Curve]) -> None:
+    if not any(curve.solved for curve in curves):
+        main.set_yticks([])
+        main.text(0.5, 0.5, "No point was solved", ha="center", transform=main.transAxes)
+    if chart.about_zero:
+        main.axhline(0, color="0.4", linewidth=0.6, zorder=1)
+    main.set_ylabel(literal(textwrap.fill(chart.y_title, _Y_TITLE_LETTERS)))
+    main.grid()
+    bottom.set_xlabel(literal(chart.x_title))
+    if names := [literal(name) for name in chart.x_names]:
+        slanted = {"rotation": 30, "ha": "right"} if max(map(len, names)) * len(names) > _X_NAME_LETTERS else {}
+        bottom.set_xticks(range(len(names)), names, **slanted)  # type: ignore[arg-type]
+    elif chart.counts:
+        bottom.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def _legend(chart: Chart, curves: Sequence[Curve], styles: Sequence[Style]) -> list[tuple[Artist, str]]:
+    entries: list[tuple[Artist, str]] = [(Line2D([], [], **s), c.label) for c, s in zip(curves, styles, strict=True)]
+    if any(bound is not None for curve in curves for bound in curve.bounds):
+        entries.append((Line2D([], [], color="0.2", **DOTTED), chart.bound_name))
+    if any(curve.corner for curve in curves):
+        entries.append((Line2D([], [], color="0.3", linestyle="", marker="*"), "Single-user bounds"))
+    return entries

@@ -1,34 +1,57 @@
-"""Figures for one column of an IEEE journal, legible in greyscale."""
+"""Figures for one column of an IEEE journal, legible in greyscale, and the same whatever the user's rcParams."""
 
+import io
+import itertools
+import math
+import textwrap
 import warnings
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
-from matplotlib import rc_context
+import matplotlib.style
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from passdsl.report.labels import short
+from passdsl.report.labels import printable
+
+T = TypeVar("T")
 
 WIDTH_INCHES = 3.5
+POINTS_PER_INCH = 72
+SMALL_PRINT_POINTS = 6.5
+_TITLE_LETTERS, _NOTE_LETTERS = 60, 76  # on a line as wide as the figure
+_MOST_LEGEND_COLUMNS = 5
+_NOTEBOOK_DPI = 300
+"""Shown at half size, which is sharp on any screen."""
+_AXIS_MARGIN = 0.06
+_MOST_FLATTENING = 3
+"""How many times taller than the values need an axis may get for the sake of their intervals."""
+
 SETTINGS: dict[Any, Any] = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
     "font.size": 8,
     "mathtext.fontset": "stix",
-    "text.usetex": False,
     "axes.titlesize": 8,
     "axes.titlepad": 3,
     "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
+    "figure.titlesize": 8,
     "grid.linewidth": 0.3,
     "grid.color": "0.85",
     "lines.linewidth": 1.0,
+    "lines.scale_dashes": False,
     "lines.markersize": 3.5,
     "lines.markeredgewidth": 0.7,
     "legend.fontsize": 7,
+    "legend.title_fontsize": SMALL_PRINT_POINTS,
     "legend.frameon": False,
     "legend.columnspacing": 1.0,
     "legend.handlelength": 2.6,
-    "legend.labelspacing": 0.3,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.4,
     "pdf.fonttype": 42,  # journals refuse Type 3
     "ps.fonttype": 42,
     "savefig.dpi": 300,
@@ -36,7 +59,7 @@ SETTINGS: dict[Any, Any] = {
 }
 # Okabe and Ito's colours. Markers and dashes alone tell the curves apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
-MARKERS = "os^DvP<>p"
+MARKERS = "os^Dv<>pPXhd"
 DASHES: tuple[Any, ...] = (
     "-",
     (0, (4, 1.5)),
@@ -45,21 +68,101 @@ DASHES: tuple[Any, ...] = (
     (0, (8, 2)),
     (0, (5, 1, 1, 1, 1, 1)),
 )
+DOTTED: dict[str, Any] = {"linestyle": (0, (0.7, 1.1)), "linewidth": 0.7}
+"""A bound."""
+
+
+@contextmanager
+def journal_style(font_families: Sequence[str]) -> Iterator[None]:
+    """matplotlib's own defaults under `SETTINGS`. The user's rcParams come back afterwards."""
+    settings = SETTINGS | {"font.family": list(font_families)}
+    with matplotlib.style.context(settings, after_reset=True), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `figures` gives one notice for them all
+        yield
 
 
 class JournalFigure(Figure):
-    """It keeps its fonts however it is saved, and needs no display."""
+    """Made under `journal_style`, which it keeps however it is drawn or saved. It needs no display."""
 
     def __init__(self, height_inches: float) -> None:
         super().__init__((WIDTH_INCHES, height_inches), layout="constrained")
+        self._font_families = list(matplotlib.rcParams["font.family"])
         FigureCanvasAgg(self)
 
+    def draw(self, renderer: RendererBase) -> None:
+        with journal_style(self._font_families):  # ticks are made, and read rcParams, only now
+            super().draw(renderer)
+
     def savefig(self, *arguments: Any, **keywords: Any) -> None:
-        with rc_context(SETTINGS), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script is drawn as boxes
+        with journal_style(self._font_families):
             super().savefig(*arguments, **keywords)
 
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        """Jupyter knows how to show a plain `Figure` only once pyplot has been used."""
+        self.savefig(picture := io.BytesIO(), format="png", dpi=_NOTEBOOK_DPI)
+        return picture.getvalue(), {"width": round(WIDTH_INCHES * _NOTEBOOK_DPI / 2)}
 
-def literal(name: str) -> str:
-    """A user's text, which matplotlib must not read as mathematics."""
-    return short(name).replace("$", r"\$")
+    def add_title(self, title: str) -> None:
+        """The figure grows by its height."""
+        if title:
+            self._grow_by(self.suptitle(literal(textwrap.fill(title, _TITLE_LETTERS))))
+
+    def add_key(self, entries: Sequence[tuple[Artist, str]], notes: Iterable[str] = (), **options: Any) -> None:
+        """Notes, and a legend in as many columns as fit, under the panels, in place of any earlier ones."""
+        for earlier in list(self.legends):
+            self._grow_by(earlier, -1)
+            earlier.remove()
+        text = literal("\n".join(textwrap.fill(note, _NOTE_LETTERS) for note in notes if note))
+        if not entries:
+            if text:
+                self._grow_by(self.supxlabel(text, fontsize=SMALL_PRINT_POINTS))
+            return
+        for columns in range(min(len(entries), _MOST_LEGEND_COLUMNS), 0, -1):
+            # The labels go in afterwards: a legend would leave out one that starts with an underscore.
+            blanks = [" "] * len(entries)
+            handles = [handle for handle, _ in entries]
+            legend = self.legend(handles, blanks, title=text, loc="outside lower center", ncols=columns, **options)
+            legend.get_title().set_multialignment("center")
+            for shown, (_, label) in zip(legend.get_texts(), entries, strict=True):
+                shown.set_text(literal(textwrap.fill(label, _TITLE_LETTERS)))
+            if columns == 1 or legend.get_window_extent().width <= self.bbox.width:
+                break
+            legend.remove()
+        self._grow_by(legend)
+
+    def lay_out(self) -> None:
+        """Give the panels their final places, so that distances on them can be measured."""
+        engine = self.get_layout_engine()
+        assert engine is not None
+        engine.execute(self)
+
+    def _grow_by(self, artist: Artist, sign: int = 1) -> None:
+        self.set_figheight(self.get_figheight() + sign * artist.get_window_extent().height / self.dpi)
+
+
+def literal(text: str) -> str:
+    """Text that may hold a user's words, which matplotlib must not read as mathematics."""
+    return "\n".join(map(printable, text.split("\n"))).replace("$", r"\$")
+
+
+def even_pages(groups: Sequence[Sequence[T]], most: int) -> list[list[T]]:
+    """As few pages of at most `most` items as keep each group whole, with the groups shared out evenly."""
+    if (largest := max(map(len, groups), default=1)) > most:
+        return [page for group in groups for page in even_pages([[item] for item in group], most)]
+    count = math.ceil(len(groups) / (most // largest))
+    cuts = [math.ceil(page * len(groups) / max(count, 1)) for page in range(count + 1)]
+    return [[item for group in groups[start:stop] for item in group] for start, stop in itertools.pairwise(cuts)]
+
+
+def fit_values(values: Sequence[float], intervals: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], str]:
+    """The limits of an axis, and a note if the intervals are cut because they would flatten the values."""
+    low, high, note = min(values, default=0.0), max(values, default=1.0), ""
+    span = high - low
+    lowest, highest = min([low, *(a for a, _ in intervals)]), max([high, *(b for _, b in intervals)])
+    if highest - lowest > _MOST_FLATTENING * span and (span or math.isinf(lowest)):
+        lowest, highest = max(lowest, low - (span or 1) / 4), min(highest, high + (span or 1) / 4)
+        widest = max(b - a for a, b in intervals)
+        how_wide = "some reach zero watts" if math.isinf(widest) else f"the widest is ±{widest / 2:.3g}"
+        note = f"Intervals run off the axis: {how_wide}. More drops narrow them."
+    margin = _AXIS_MARGIN * (highest - lowest if highest - lowest > 1e-6 * abs(highest) else abs(highest) or 1)
+    return (lowest - margin, highest + margin), note

@@ -1,0 +1,178 @@
+"""The charts of random drops: means, paired differences, and how the gaps are distributed."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from attrs import evolve, frozen
+
+from passdsl.notation import prefix_for
+from passdsl.report.averages import Mean, Sample, pairs_of, samples_of
+from passdsl.report.labels import counted
+from passdsl.report.plots.case_charts import common_target, shown_floors
+from passdsl.report.plots.chart import Chart, Curve, SweptAxis, ValueAxis, traits_of
+from passdsl.report.series import Series, grouped
+from passdsl.results.result import Point, Status
+
+LEAST_GAP = 1e-4
+"""Where the logarithmic axis of gaps starts. The search stops at about this gap, so less tells nothing."""
+
+
+@frozen(eq=False)
+class _Estimate:
+    """One mean, in the unit that is drawn."""
+
+    sample: Sample
+    label: str
+    traits: tuple[str, ...]
+    value: float | None
+    interval: tuple[float, float] | None
+    count: int
+    bound: float | None = None
+    unmet: float | None = None
+
+
+def means(series: list[Series]) -> Iterator[Chart]:
+    """The mean over the solved drops with its 95% interval, and the share of the drops that were not solved."""
+    for dropped in _by_swept_fields(series):
+        values = ValueAxis(dropped[0].measure)
+        estimates = [_mean(sample) for samples in samples_of(dropped) for sample in samples]
+        chart = _over_drops(estimates, values.title, "Means over the solved drops")
+        yield evolve(chart, bound_name=f"Mean {values.measure.bound_name.lower()}")
+
+
+def _mean(sample: Sample) -> _Estimate:
+    values, mean = ValueAxis(sample.measure), sample.mean(sample.measure.of)
+    bounds = [sample.measure.bound(point) for point in sample.points if point.status == Status.SOLVED]
+    return _Estimate(
+        sample,
+        sample.label,
+        traits_of(sample.series),
+        values.drawn(mean.value),
+        _interval(mean, values.drawn),
+        mean.count,
+        bound=None if None in bounds else values.drawn(Mean.of(bounds).value),
+        unmet=1 - sample.share(Status.SOLVED),
+    )
+
+
+def differences(series: list[Series]) -> Iterator[Chart]:
+    for dropped in _by_swept_fields(series):
+        values = ValueAxis(dropped[0].measure)
+        pairs = [pair for samples in samples_of(dropped) for pair in pairs_of(samples)]
+        # Where several results can be paired with each other, that is the comparison that was asked for.
+        if pairs := [(a, b) for a, b in pairs if a.series.source != b.series.source] or pairs:
+            title = f"Difference in {values.measure.name.lower()} ({values.difference_unit})"
+            estimates = [_difference(*pair) for pair in pairs]
+            yield evolve(_over_drops(estimates, title, "Means over the drops that both solved"), about_zero=True)
+
+
+def _difference(a: Sample, b: Sample) -> _Estimate:
+    mean, label = a.less(b, ValueAxis(a.measure).value), f"{a.label} − {b.label}"
+    if a.series.name == b.series.name:
+        label = f"{a.series.name}: {a.series.source} − {b.series.source}"
+    return _Estimate(a, label, (label,), mean.value, _interval(mean, lambda value: value), mean.count)
+
+
+def _interval(mean: Mean, drawn: Callable[[float], float | None]) -> tuple[float, float] | None:
+    """In dBm, an interval that reaches zero watts has no lower end."""
+    if mean.value is None or mean.margin is None:
+        return None
+    low, high = drawn(mean.value - mean.margin), drawn(mean.value + mean.margin)
+    return None if high is None else (-math.inf if low is None else low, high)
+
+
+def _by_swept_fields(series: list[Series]) -> list[list[Series]]:
+    return grouped((each for each in series if "drop" in each.case), lambda each: frozenset(each.case))
+
+
+def _over_drops(estimates: list[_Estimate], y_title: str, what: str) -> Chart:
+    """Against the main swept field; without a sweep, against the floor or ρ."""
+    first = estimates[0].sample
+    chart = _along_sweep(estimates, y_title) if first.swept else _along_front(estimates, y_title)
+    counts = sorted({estimate.count for estimate in estimates if estimate.count}) or [0]
+    how_many = f"{counts[0]:,} to {counts[-1]:,}" if len(counts) > 1 else f"{counts[0]:,}"
+    intervals = ", with 95% intervals" * any(estimate.interval for estimate in estimates)
+    return evolve(chart, notes=[f"{what} ({how_many}){intervals}.", *chart.notes])
+
+
+def _along_front(estimates: list[_Estimate], y_title: str) -> Chart:
+    first = estimates[0].sample
+    size, prefix = prefix_for(max(estimate.sample.first.energy_floor_w or 0 for estimate in estimates))
+
+    def x(sample: Sample) -> float:
+        return sample.first.rho or (sample.first.energy_floor_w or 0) / size
+
+    return Chart(
+        curves=[_curve(line, ("", ""), x) for line in grouped(estimates, lambda estimate: estimate.label)],
+        x_title="rho" if first.measure.by_rho else f"{first.measure.energy_axis} ({prefix}W)",
+        y_title=y_title,
+        sole_x=first.measure.target(first.first),
+    )
+
+
+def _along_sweep(estimates: list[_Estimate], y_title: str) -> Chart:
+    axis = SweptAxis([estimate.sample.swept for estimate in estimates])
+    curves, notes = [], []
+    for line in grouped(estimates, lambda estimate: (axis.others(estimate.sample.swept), estimate.label)):
+        by_floor, first = grouped(line, lambda estimate: estimate.sample.index), line[0].sample
+        indices, note = shown_floors(first.series, len(by_floor))
+        notes.append(note)
+        for part in (by_floor[index] for index in indices):
+            target = common_target(first.series, [estimate.sample.first for estimate in part])
+            curves.append(_curve(part, (axis.others(first.swept), target), lambda sample: axis.x(sample.swept)))
+    return Chart(
+        curves=curves,
+        x_title=axis.title,
+        y_title=y_title,
+        x_names=axis.names,
+        counts=axis.counts,
+        sole_x=axis.sole_value,
+        notes=list(dict.fromkeys(notes)),
+    )
+
+
+def _curve(estimates: list[_Estimate], group: tuple[str, str], x: Callable[[Sample], float]) -> Curve:
+    line = sorted(estimates, key=lambda estimate: x(estimate.sample))
+    return Curve(
+        label=line[0].label,
+        traits=line[0].traits,
+        group=group,
+        x=[x(estimate.sample) for estimate in line],
+        y=[estimate.value for estimate in line],
+        bounds=[estimate.bound for estimate in line],
+        intervals=[estimate.interval for estimate in line],
+        unmet=[estimate.unmet for estimate in line if estimate.unmet is not None],
+    )
+
+
+def gaps(series: list[Series]) -> Iterator[Chart]:
+    """The share of the points that are within each gap of their bound, over all drops, floors and swept values."""
+    placed = [each for each in series if not each.is_baseline]
+    if not any("drop" in each.case or each.result.reference for each in placed):
+        return
+    values, curves, totals = ValueAxis(placed[0].measure), [], set()
+    for line in grouped(placed, lambda each: each.label):
+        points = [(each, point) for each in line for point in each.points if _within_reach(each, point)]
+        known = sorted(max(gap, LEAST_GAP) for each, p in points if (gap := ValueAxis(each.measure).gap(p)) is not None)
+        if known:
+            shares = [100 * count / len(points) for count in range(len(known) + 1)]
+            curves.append(Curve(label=line[0].label, traits=traits_of(line[0]), x=[known[0], *known], y=shares))
+            totals.add(len(points))
+    if curves:
+        size = counted(max(totals), "point") if len(totals) == 1 else f"{min(totals):,} to {max(totals):,} points"
+        yield Chart(
+            curves=curves,
+            x_title=f"Gap to the {values.measure.bound_name.lower()} ({values.difference_unit})",
+            y_title="Points within that gap (%)",
+            holds=True,
+            distribution=True,
+            notes=[
+                f"Of the {size} not proved out of reach, at all floors and cases.",
+                f"Unsolved ones keep a curve under 100%. The axis stops at {LEAST_GAP:g}.",
+            ],
+        )
+
+
+def _within_reach(series: Series, point: Point) -> bool:
+    """That a given placement is infeasible says nothing of the others."""
+    return point.status != Status.INFEASIBLE or series.measure.fixed_placement

@@ -3,14 +3,16 @@
 import itertools
 import math
 import statistics
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from attrs import frozen
 
 from passdsl.dsl.cases import Case, case_key, without_drop
+from passdsl.report.labels import Scale, case_label, joined
 from passdsl.report.measure import Figure, Measure
 from passdsl.report.series import Series, grouped
-from passdsl.results.result import Point, Status
+from passdsl.results.result import Point, Result, Status
 
 
 @frozen
@@ -22,13 +24,16 @@ class Mean:
 
     @classmethod
     def of(cls, values: Iterable[float | None]) -> "Mean":
-        from scipy.special import stdtrit
-
         known = [value for value in values if value is not None]
         if len(known) < 2:
             return cls(len(known), known[0] if known else None, None)
+        from scipy.special import stdtrit
+
         error = statistics.stdev(known) / math.sqrt(len(known))
         return cls(len(known), statistics.fmean(known), float(stdtrit(len(known) - 1, 0.975)) * error)
+
+    def text(self, scale: Scale) -> str:
+        return scale(self.value) + (f" ± {scale(self.margin)}" if self.margin is not None else "")
 
 
 @frozen(eq=False)
@@ -62,6 +67,11 @@ class Sample:
         """A point that knows its floor or ρ. One of a failed case may not."""
         return next((p for p in self.points if p.status != Status.FAILED), self.points[0])
 
+    @property
+    def setting(self) -> str:
+        """Such as "40 dBm, floor 50 nW"."""
+        return joined(case_label(self.swept), self.measure.target(self.first))
+
     def share(self, status: Status) -> float:
         return sum(point.status == status for point in self.points) / len(self.points)
 
@@ -70,28 +80,42 @@ class Sample:
         return Mean.of(map(figure, self.points))
 
     def mean_with_zeros(self, figure: Figure) -> Mean:
-        """A drop that misses the floor counts as zero. Nothing is known about one that failed.
-
-        Where less is better there is no such mean: a zero would be the best of all values.
-        """
+        """Where less is better there is no such mean: a zero would be the best of all values."""
         if not self.measure.more_is_better:
             return Mean(0, None, None)
-        return Mean.of(figure(point) or 0.0 for point in self.points if point.status != Status.FAILED)
+        return self.mean(or_zero(figure))
 
     def less(self, other: "Sample", figure: Figure) -> Mean:
-        """The paired difference, over the drops that both solved."""
-        pairs = zip(map(figure, self.points), map(figure, other.points), strict=False)
+        """The paired difference, over the drops for which both have the figure."""
+        theirs = {point.case.get("drop"): figure(point) for point in other.points}
+        pairs = ((figure(point), theirs.get(point.case.get("drop"))) for point in self.points)
         return Mean.of(a - b for a, b in pairs if a is not None and b is not None)
+
+
+def or_zero(figure: Figure) -> Figure:
+    """An unmet point counts as zero. Nothing is known about one that failed."""
+    return lambda point: None if point.status == Status.FAILED else figure(point) or 0.0
 
 
 def samples_of(series: list[Series]) -> list[list[Sample]]:
     """For each choice of swept values and each floor or ρ, the samples of all systems and schemes."""
-    samples = [
-        Sample(drops[0], index, points)
+    keyed = [
+        ((case_key(without_drop(drops[0].case)), target), Sample(drops[0], index, tuple(points)))
         for drops in grouped(series, lambda each: (case_key(without_drop(each.case)), each.label))
-        for index, points in enumerate(zip(*(each.points for each in drops), strict=True))
+        for index, (target, points) in enumerate(_by_target(drops).items())
     ]
-    return grouped(samples, lambda sample: (case_key(sample.swept), sample.index))
+    return [[sample for _, sample in same] for same in grouped(keyed, lambda pair: pair[0])]
+
+
+def _by_target(drops: list[Series]) -> dict[float | None, list[Point]]:
+    """A case that failed before its floors were chosen takes those of the other drops."""
+    targets = [[p.energy_floor_w if p.rho is None else p.rho for p in each.points] for each in drops]
+    known = next((asked for asked in targets if None not in asked), None)
+    points = defaultdict(list)
+    for each, asked in zip(drops, targets, strict=True):
+        for target, point in dict(zip(known if known and None in asked else asked, each.points, strict=False)).items():
+            points[target].append(point)
+    return points
 
 
 def pairs_of(samples: list[Sample]) -> Iterator[tuple[Sample, Sample]]:
@@ -101,7 +125,7 @@ def pairs_of(samples: list[Sample]) -> Iterator[tuple[Sample, Sample]]:
     """
     for a, b in itertools.combinations(samples, 2):
         if a.series.source != b.series.source:
-            if _same_drops(a, b) and (a.series.system, a.scheme) == (b.series.system, b.scheme):
+            if can_pair(a, b) and (a.series.system, a.scheme) == (b.series.system, b.scheme):
                 yield b, a
         elif not a.series.is_baseline and not b.series.is_baseline:
             yield b, a
@@ -109,8 +133,14 @@ def pairs_of(samples: list[Sample]) -> Iterator[tuple[Sample, Sample]]:
             yield a, b
 
 
-def _same_drops(a: Sample, b: Sample) -> bool:
-    """The drops of the shorter run are the first of the longer one's."""
-    places = zip(a.series.result.drops_xy_m, b.series.result.drops_xy_m, strict=False)
-    asked = {(each.measure.name, each.first.energy_floor_w, each.first.rho) for each in (a, b)}
-    return len(asked) == 1 and all(ours == theirs for ours, theirs in places)
+def same_drops(a: Result, b: Result) -> bool:
+    """Whether the drops of the shorter run are the first of the longer one's."""
+    return all(ours == theirs for ours, theirs in zip(a.drops_xy_m, b.drops_xy_m, strict=False))
+
+
+def can_pair(a: Sample, b: Sample) -> bool:
+    asked = {
+        (each.measure.name, each.first.energy_floor_w, each.first.rho, each.series.scenario.energy_weights)
+        for each in (a, b)
+    }
+    return len(asked) == 1 and same_drops(a.series.result, b.series.result)

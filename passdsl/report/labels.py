@@ -8,16 +8,12 @@ from typing import Any
 from attrs import frozen
 
 from passdsl.dsl.cases import Case
+from passdsl.dsl.declarations.baseline_systems import SYSTEM_LABELS
 from passdsl.notation import prefix_for, with_unit
 from passdsl.results.result import Point, Status
 
 RATE = "bit/s/Hz"
-SYSTEMS = {
-    "pass": "PASS",
-    "single_antenna": "Single antenna",
-    "analog_array": "Analog array",
-    "digital_array": "Digital array",
-}
+SYSTEMS = SYSTEM_LABELS
 STATUSES = {Status.INFEASIBLE: "infeasible", Status.NOT_FOUND: "not found", Status.FAILED: "failed"}
 
 # For each key of a case: what it is called, and its unit.
@@ -53,6 +49,30 @@ def short(name: str, most: int = 20) -> str:
 
 def counted(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def listed(names: Iterable[str], most: int = 4, separator: str = ", ") -> str:
+    """The first few, and how many more there are."""
+    every = list(dict.fromkeys(names))
+    return separator.join(every if len(every) <= most else [*every[: most - 1], f"and {len(every) - most + 1:,} more"])
+
+
+def joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
+
+
+def sentence(where: str, what: str) -> str:
+    """Such as "At floor 50 nW: TDMA leads." `where` may be empty."""
+    text = f"{where}: {what}" if where else what
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def in_dbm(watts: float | None) -> str:
+    return f"{10 * math.log10(watts) + 30:.2f}" if watts else "-"
+
+
+def swept_column(key: str) -> str:
+    return key
 
 
 def swept_title(key: str) -> str:
@@ -120,8 +140,19 @@ class Scale:
     def __call__(self, value: float | None) -> str:
         return "-" if value is None else f"{value / self.size:.{self.decimals}f}"
 
-    def up(self, value: float) -> str:
-        """Rounded up, as a gap must be."""
+    def down(self, value: float | None) -> str:
+        """Rounded down, as a lower bound must be."""
+        return "-" if value is None else self.up(-value).removeprefix("-")
+
+    def span(self, values: Iterable[float]) -> str:
+        """From the least to the most, with the unit: "0.002 to 0.332 bit/s/Hz"."""
+        ordered = sorted(values)
+        return " to ".join(dict.fromkeys([self(ordered[0]), self(ordered[-1])])) + f" {self.unit}"
+
+    def up(self, value: float | None) -> str:
+        """Rounded up, as a gap or an upper bound must be."""
+        if value is None:
+            return "-"
         return self(math.ceil(value / self.size * 10**self.decimals - 1e-3) / 10**self.decimals * self.size + 0.0)
 
 

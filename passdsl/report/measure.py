@@ -4,14 +4,14 @@ No other report file knows the objectives. A new one needs its title and its key
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from passdsl.dsl.cases import Case, at_case, case_key, without_drop
-from passdsl.dsl.declarations.studies import Evaluate, LeastPower, WeightedSum
 from passdsl.dsl.scenario import Scenario
-from passdsl.report.labels import Scale, target_label
+from passdsl.notation import with_unit
+from passdsl.report.labels import RATE, Scale, in_dbm, target_label
 from passdsl.results.result import Point, Result, Status
 
 Figure = Callable[[Point], float | None]
@@ -42,7 +42,7 @@ class Measure:
     name: str
     """Such as "Sum rate". Results whose measures have the same name answer the same question."""
     word: str
-    """The heading of a narrow column: "rate" or "power"."""
+    """The heading of a narrow column: "rate", "power" or "harvest"."""
     scale: Scale
     of: Figure
     bound: Figure
@@ -70,10 +70,10 @@ class Measure:
         readers = [own, *(r for other in beside if other is not result and (r := _Reader(other)).name == own.name)]
         values = [reader.of(point) for reader in readers for point in reader.result.points]
         in_watts = own.least_power or not own.has_ius
-        by_rho = isinstance(result.scenario.study, WeightedSum)
+        by_rho = result.scenario.study.target_key == "rho"
         return cls(
             name=own.name,
-            word="power" if in_watts else "rate",
+            word="power" if own.least_power else "rate" if own.has_ius else "harvest",
             scale=Scale.of_powers(values) if in_watts else Scale.of_rates(values),
             of=own.of,
             bound=own.bound,
@@ -83,13 +83,17 @@ class Measure:
             trades=own.has_eus and not in_watts,
             has_floors=own.has_eus and not own.least_power and not by_rho,
             by_rho=by_rho,
-            fixed_placement=isinstance(result.scenario.study, Evaluate),
+            fixed_placement=not result.scenario.study.places_antennas,
             adds_rates=not in_watts and "sum" in own.rate_rules,
         )
 
     @property
     def title(self) -> str:
         return f"{self.name} ({self.scale.unit})"
+
+    @property
+    def is_rate(self) -> bool:
+        return self.scale.unit == RATE
 
     @property
     def bound_name(self) -> str:
@@ -102,6 +106,25 @@ class Measure:
             return "Harvested power"
         plain = self.energy_name == _ENERGY_NAMES["min", False]
         return "Energy floor" if plain else f"Floor on the {self.energy_name.lower()}"
+
+    def optimised(self) -> "Measure":
+        """Itself, but by ρ: there the search maximises a weighted sum of amplitudes, and the rate only follows."""
+        if not self.by_rho:
+            return self
+        return evolve(
+            self,
+            name="Weighted sum of amplitudes",
+            word="sum",
+            scale=Scale(1.0, "1/m", 4),
+            of=lambda point: point.weighted_sum_per_m,
+            bound=lambda point: point.weighted_sum_bound_per_m,
+        )
+
+    def spelt(self, value: float) -> str:
+        """For a sentence: "9.852 bit/s/Hz", or "250 mW (23.98 dBm)"."""
+        if not self.more_is_better and value > 0:
+            return f"{with_unit(value, 'W')} ({in_dbm(value)} dBm)"
+        return f"{self.scale(value)} {self.scale.unit}"
 
     def target(self, point: Point) -> str:
         """Such as "floor 50 nW" or "rho 0.5". Empty where the study has neither."""
@@ -130,13 +153,13 @@ class _Reader:
     def __init__(self, result: Result) -> None:
         self.result, self._scenarios = result, scenarios_by_swept_values(result)
         scenarios = self._scenarios.values()
-        self.least_power = isinstance(result.scenario.study, LeastPower)
+        self.least_power = result.scenario.study.optimises == "power"
         self.has_ius = any(scenario.info_users for scenario in scenarios)
         self.has_eus = any(scenario.energy_users for scenario in scenarios)
-        self.rate_rules = {_rule(scenario, "rate") for scenario in scenarios}
-        rate_weights = [user.weight for scenario in scenarios for user in scenario.info_users]
-        energy_weights = [user.weight for scenario in scenarios for user in scenario.energy_users]
-        self.energy_name = _name(_ENERGY_NAMES, {_rule(s, "energy") for s in scenarios}, energy_weights)
+        self.rate_rules = {scenario.study.rate for scenario in scenarios}
+        rate_weights = [weight for scenario in scenarios for weight in scenario.info_weights]
+        energy_weights = [weight for scenario in scenarios for weight in scenario.energy_weights]
+        self.energy_name = _name(_ENERGY_NAMES, {s.study.energy for s in scenarios}, energy_weights)
         if self.least_power:
             self.name = "Transmit power"
         else:
@@ -164,8 +187,8 @@ class _Reader:
         if not point.energies_w or self.energy_name == _ENERGY_NAMES["min", False]:
             return point.min_energy_w
         scenario = self._scenarios[case_key(without_drop(point.case))]
-        pairs = list(zip(point.energies_w, (user.weight for user in scenario.energy_users), strict=True))
-        if _rule(scenario, "energy") == "sum":
+        pairs = list(zip(point.energies_w, scenario.energy_weights, strict=True))
+        if scenario.study.energy == "sum":
             return sum(weight * energy for energy, weight in pairs)
         return min(energy / weight for energy, weight in pairs)
 
@@ -178,11 +201,7 @@ def scenarios_by_swept_values(result: Result) -> dict[str, Scenario]:
     return {key: at_case(result.scenario, case) for key, case in cases.items()}
 
 
-def _rule(scenario: Scenario, field: str) -> str:
-    return getattr(scenario.study, field, "min")
-
-
-def _name(names: dict[tuple[str, bool], str], rules: set[str], weights: Sequence[float]) -> str:
+def _name(names: dict[tuple[str, bool], str], rules: Set[str], weights: Sequence[float]) -> str:
     """Both names, if the rule itself is swept."""
     weighted = any(weight != 1 for weight in weights)
     return " or ".join(names[rule, weighted] for rule in sorted(rules or {"min"})).capitalize()

@@ -1,9 +1,11 @@
 """The points of one result or several, grouped into fronts, and what is known between the points."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import TypeVar
 
 from attrs import evolve, frozen
@@ -21,6 +23,9 @@ Results = Result | Sequence[Result] | Mapping[str, Result]
 """One result, several, or several by the labels to show."""
 Placements = tuple[tuple[tuple[float, ...], ...], ...]
 """Positions in metres: [slot][guide][antenna]."""
+
+GIVEN = "given"
+"""The method of a point whose placement came from the user's own algorithm."""
 
 _LONGEST_SOURCE = 32  # characters of a result's label, so that a row of a table still fits 80 columns
 
@@ -74,8 +79,12 @@ class Series:
         """The middle one of the solved points."""
         return self.solved[len(self.solved) // 2] if self.solved else None
 
+    @cached_property
+    def _staircase(self) -> "_Staircase":
+        return _Staircase(self)
+
     def has(self, floor_w: float) -> bool:
-        return any(point.energy_floor_w == floor_w for point in self.points)
+        return floor_w in self._staircase.asked
 
     def design_for(self, floor_w: float) -> Point | None:
         """The point at this floor, or else the best of those that were solved for a higher one."""
@@ -85,23 +94,47 @@ class Series:
         return max(meeting, key=lambda point: self.measure.range(point)[0], default=None)
 
     def range_at(self, floor_w: float) -> Range:
-        """What the best value at any floor is known to lie between. A bound for a lower floor holds here too."""
-        reached = [self.measure.range(p)[0] for p in self.solved if (p.energy_floor_w or 0) >= floor_w]
-        bounds = [self._proved(point) for point in self.points if (point.energy_floor_w or 0) <= floor_w]
-        if self.limit and floor_w > (self.limit.energy_bound_w or math.inf):
-            bounds.append(-math.inf)
-        return max(reached, default=-math.inf), min(bounds, default=math.inf)
+        """What the best value at any floor is known to lie between, over all placements."""
+        ceiling_w = self.limit.energy_bound_w if self.limit else None
+        out_of_reach = ceiling_w is not None and floor_w > ceiling_w
+        return self._staircase.reached(floor_w), -math.inf if out_of_reach else self._staircase.bound(floor_w)
+
+    def found_near(self, floor_w: float) -> float:
+        """The most that the front as found can be credited with: between two points, the value of the better one."""
+        reached = self._staircase.reached(floor_w)
+        return reached if self.has(floor_w) else max(reached, self._staircase.before(floor_w))
 
     def is_given(self, point: Point) -> bool:
         """Whether the point's placement was the user's. If it is unsolved, another placement may still do."""
-        return not self.is_baseline and (self.measure.fixed_placement or point.method == "given")
+        return not self.is_baseline and (self.measure.fixed_placement or point.method == GIVEN)
 
-    def _proved(self, point: Point) -> float:
-        """The bound over all placements, signed."""
-        if point.status == Status.INFEASIBLE and self.is_given(point):
-            bound = self.measure.bound(point)
-            return math.inf if bound is None else self.measure.signed(bound)
-        return self.measure.range(point)[1]
+
+class _Staircase:
+    """A design for a higher floor meets a lower one, and a bound for a lower floor holds at a higher one.
+
+    All values are signed so that more is better.
+    """
+
+    def __init__(self, series: Series) -> None:
+        measure, points = series.measure, sorted(series.points, key=lambda point: point.energy_floor_w or 0)
+        self.asked = {point.energy_floor_w for point in points}
+        self._floors = [point.energy_floor_w or 0 for point in points]
+        values = [measure.range(point)[0] for point in points]
+        # A given placement that misses its floor says nothing of the others, but for the bound that it carries.
+        one_placement = measure.fixed_placement and not series.is_baseline
+        bounds = [measure.range(evolve(p, status=Status.NOT_FOUND) if one_placement else p)[1] for p in points]
+        self._reached = [*reversed([*accumulate(reversed(values), max)]), -math.inf]
+        self._bounds = [*accumulate(bounds, min, initial=math.inf)]
+        self._values = [math.inf, *values]
+
+    def reached(self, floor_w: float) -> float:
+        return self._reached[bisect_left(self._floors, floor_w)]
+
+    def bound(self, floor_w: float) -> float:
+        return self._bounds[bisect_right(self._floors, floor_w)]
+
+    def before(self, floor_w: float) -> float:
+        return self._values[bisect_right(self._floors, floor_w)]
 
 
 def labelled(results: Results) -> dict[str, Result]:
@@ -170,6 +203,16 @@ def by_case(series: list[Series]) -> list[list[Series]]:
     return grouped(series, lambda each: case_key(each.case))
 
 
+def has_drops(series: list[Series]) -> bool:
+    return "drop" in series[0].case
+
+
+def common_targets(series: list[Series]) -> bool:
+    """Whether all the series were asked for the same floors or ρ, in the same order."""
+    asked = {tuple((point.energy_floor_w, point.rho) for point in each.points) for each in series}
+    return len(asked) == 1
+
+
 def by_question(series: list[Series]) -> list[list[Series]]:
     """The groups whose series may share a table or a pair of axes: one measure, against one kind of floor."""
     return grouped(series, lambda each: (each.measure.name, each.measure.trades and each.measure.energy_axis))
@@ -188,6 +231,11 @@ def energy_of(point: Point) -> float | None:
 def placements_of(record: Record) -> Placements:
     """For one guide as for several. Empty for a baseline, and for a point with no design."""
     return record.guide_positions_m or tuple((row,) for row in record.positions_m or ())
+
+
+def references_of(result: Result) -> dict[int, Point]:
+    """What the scenario's method found for each given point, by that point's `id`. Only `score` makes any."""
+    return dict(zip((id(point) for point in result.points if point.method == GIVEN), result.reference, strict=False))
 
 
 def at_one_floor(series: list[Series]) -> tuple[str, list[tuple[Series, Point]]]:

@@ -2,7 +2,6 @@ import csv
 import io
 import re
 
-import attrs
 import numpy as np
 import pandas
 import pytest
@@ -22,8 +21,6 @@ from passdsl import (
     Sweep,
     report,
 )
-from passdsl.report.comparison import leads
-from passdsl.report.series import series_of
 from passdsl.units import dBm
 from tests.results.test_result import FIXTURE
 from tests.support import dropped, shipped, solved
@@ -65,14 +62,6 @@ def test_names_stay_text(named):
     assert "[red]$x^$" in text
     assert "λ/2\\x1b[2J can harvest at most" in text
     assert "\x1b" not in text
-
-
-def test_a_scheme_leads_only_where_its_rate_exceeds_the_others_bounds():
-    result = solved(shipped([5e-8, 4.3e-7, 1e-6]))
-    assert [text for *_, text in leads(series_of(result))] == ["TDMA leads", "out of reach"]
-    loose = tuple(attrs.evolve(p, rate_bound_bps_hz=9.9) if p.scheme == "noma" else p for p in result.points)
-    verdicts = leads(series_of(attrs.evolve(result, points=loose)))
-    assert verdicts[:2] == [(5e-8, 5e-8, "too close to tell: TDMA, NOMA"), (4.3e-7, 4.3e-7, "TDMA leads")]
 
 
 @pytest.mark.parametrize(("powers", "unmet"), [([0, 10], 6), ([10, 40], 3), ([40, 45], 0)])

@@ -1,64 +1,64 @@
 """The report of random drops."""
 
-from passdsl.report.averages import Mean, Sample, pairs_of, samples_of
-from passdsl.report.labels import STATUSES, Scale, case_label, target_label
-from passdsl.report.measure import Measure
+from passdsl.report.averages import Sample, pairs_of, samples_of
+from passdsl.report.labels import STATUSES, Scale, in_dbm
 from passdsl.report.series import Series, grouped
-from passdsl.report.terminal.page import Page, table
-from passdsl.results.result import Result, Status
+from passdsl.report.terminal.front_report import write_unsolved
+from passdsl.report.terminal.page import Page, columns_table
+from passdsl.results.result import Point, Status
 
 _MOST_ROWS = 24
 
 
-def _interval(mean: Mean, scale: Scale) -> str:
-    return scale(mean.value) + (f" ± {scale(mean.margin)}" if mean.margin is not None else "")
+def write(page: Page, series: list[Series]) -> None:
+    measure, settings = series[0].measure, samples_of(series)
+    shown, points = page.some(settings, _MOST_ROWS), [point for each in series for point in each.points]
+    statuses = [status for status in STATUSES if any(point.status == status for point in points)]
+    unmet = Status.INFEASIBLE in statuses or Status.NOT_FOUND in statuses
+    power = Scale.of_powers(point.min_energy_w for point in points)
 
-
-def _setting(sample: Sample) -> str:
-    return ", ".join(filter(None, [case_label(sample.swept), target_label(sample.first)]))
-
-
-def write(page: Page, result: Result, series: list[Series]) -> None:
-    measure, settings = Measure.for_result(result), samples_of(series)
-    shown = page.some(settings, _MOST_ROWS)
-    statuses = [s for s in STATUSES if s == Status.INFEASIBLE or any(p.status == s for p in result.points)]
-    power = Scale.of_powers(point.min_energy_w for point in result.points)
-    weighted = settings[0][0].first.rho is not None
-
-    def row(sample: Sample) -> list[str]:
-        solved = _interval(sample.mean(measure.of), measure.scale)
-        if weighted:
-            other = _interval(sample.mean(lambda point: point.min_energy_w), power)
-        else:
-            other = _interval(sample.mean_with_zeros(measure.of), measure.scale)
-        return [_setting(sample), solved, other, *(f"{sample.share(status):.1%}" for status in statuses)]
+    def row(sample: Sample) -> dict[str, str]:
+        own = sample.measure
+        mean = sample.mean(own.of)
+        cells = {"": sample.setting, "solved\ndrops" if statuses else "mean": mean.text(measure.scale)}
+        if not measure.more_is_better:
+            cells["that mean\nin dBm"] = in_dbm(mean.value)
+        elif measure.by_rho:
+            cells[f"harvested\n({power.unit})"] = sample.mean(own.harvested).text(power)
+        elif unmet:
+            cells["with unmet\nas 0"] = sample.mean_with_zeros(own.of).text(measure.scale)
+        cells["mean\ngap"] = measure.scale.up(sample.mean(own.gap).value)
+        if (chance := sample.mean(_floor_probability).value) is not None:
+            cells["floor met\nwith error"] = f"{chance:.1%}"
+        return cells | {STATUSES[status].replace(" ", "\n"): f"{sample.share(status):.1%}" for status in statuses}
 
     page.heading(f"{measure.title}: means over the drops, with 95% intervals")
-    headers = [
-        "",
-        "solved drops",
-        f"gets ({power.unit})" if weighted else "unmet as 0",
-        *(STATUSES[s] for s in statuses),
-    ]
+    notes = {
+        "Gap: the distance to the proved bound.": True,
+        "Unmet drops are left out, so means over different drops do not compare.": unmet and not measure.more_is_better,
+        "Failed drops are in no mean.": Status.FAILED in statuses,
+    }
+    page.line(" ".join(note for note, applies in notes.items() if applies), "dim")
     lines = grouped((sample for samples in shown for sample in samples), lambda sample: sample.label)
-    page.tables(table(line[0].label, headers, map(row, line), [0]) for line in lines)
-    if Status.FAILED in statuses:
-        page.line("Failed drops are in neither mean.", "dim")
-    pairs = grouped(
-        (pair for samples in shown for pair in pairs_of(samples)), lambda pair: (pair[0].label, pair[1].label)
-    )
-    if pairs:
-        page.heading("Paired differences, over the drops that both solve")
+    page.tables(columns_table(line[0].label, map(row, line), [""]) for line in lines)
+    _write_differences(page, shown)
+    page.note_omitted(len(shown), len(settings), "settings")
+    write_unsolved(page, series)
+
+
+def _floor_probability(point: Point) -> float | None:
+    return point.placement_error.floor_probability if point.placement_error else None
+
+
+def _write_differences(page: Page, settings: list[list[Sample]]) -> None:
+    def row(a: Sample, b: Sample) -> dict[str, str]:
+        mean = a.less(b, a.measure.of)
+        return {"": a.setting, "difference": mean.text(a.measure.scale), "drops": f"{mean.count:,}"}
+
+    pairs = (pair for samples in settings for pair in pairs_of(samples))
+    if lines := grouped(pairs, lambda pair: (pair[0].label, pair[1].label)):
+        page.heading(f"Paired differences ({settings[0][0].measure.scale.unit}), over the drops that both solve")
         page.tables(
-            table(
-                f"{line[0][0].label} minus {line[0][1].label}",
-                ["", "difference", "drops"],
-                (
-                    [_setting(a), _interval(mean := a.less(b, measure.of), measure.scale), str(mean.count)]
-                    for a, b in line
-                ),
-                [0],
-            )
-            for line in pairs
+            columns_table(f"{line[0][0].label} minus {line[0][1].label}", (row(*pair) for pair in line), [""])
+            for line in lines
         )
-    page.note_omitted(len(shown), len(settings), "rows")

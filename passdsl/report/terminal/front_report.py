@@ -1,191 +1,172 @@
-"""The report of one case: its fronts, a table for each, the placements, and which scheme leads."""
+"""The report of one case: its fronts, a table for each, each user's figures, and the placements."""
 
 from rich.table import Table
 from rich.text import Text
 
-from passdsl.dsl.cases import at_case
-from passdsl.dsl.declarations.studies import WeightedSum
-from passdsl.dsl.scenario import Scenario
 from passdsl.notation import prefix_for, with_unit
-from passdsl.report.comparison import leads
-from passdsl.report.labels import RATE, STATUSES, Scale, short, target_label
-from passdsl.report.series import Series, energy_of
+from passdsl.report.labels import RATE, SYSTEMS, Scale, case_label, joined, listed, short
+from passdsl.report.series import Series, at_one_floor, energy_of, grouped
 from passdsl.report.terminal import sketches
-from passdsl.report.terminal.page import Page, table
-from passdsl.results.result import Point, Result, Status
+from passdsl.report.terminal.page import Page, columns_table
+from passdsl.report.terminal.point_tables import PointTables
+from passdsl.report.terminal.rail_view import rail_view
+from passdsl.results.result import Point, Status
 
 _MOST_ROWS = 25
+_MOST_CAUSES = 6
+# With more curves than this, only the best scheme of each baseline is drawn and listed.
+_MOST_CURVES = 4
+# Rates that differ by less than this fraction are the equal rates of a max-min design.
+_EQUAL_WITHIN = 1e-3
 
 
-def write(page: Page, result: Result, series: list[Series]) -> None:
-    scenario = at_case(result.scenario, series[0].case)
-    page.sketch(
-        front_chart(series, [sketches.mark_of(s.system, s.scheme, len(scenario.schemes)) for s in series], page.width)
-    )
-    columns = _Columns(scenario, series)
-    shown = {each: page.some(list(each.points), _MOST_ROWS) for each in series}
-    page.tables(columns.table(each, points) for each, points in shown.items())
-    page.line(columns.key(), "dim")
-    page.note_omitted(len(shown[series[0]]), len(series[0].points), "points of each front")
-    _write_reach(page, series)
-    _write_unsolved(page, series)
-    if spreads := [
-        columns.spread_table(s, points) for s, points in shown.items() if any(p.placement_error for p in points)
-    ]:
-        page.heading(f"With a placement error of {with_unit(scenario.waveguide.placement_error, 'm')}")
-        page.line(
-            "Mean and 5th percentile, the chance of meeting the floor, and the rate given up for that chance.", "dim"
-        )
-        page.tables(spreads)
-    if len(series[0].points) == 1:
-        _write_users(page, scenario, series, columns)
-    _write_placements(page, scenario, series)
-    if len(series) > 1 and scenario.info_names and (runs := leads(series)):
-        page.heading("Which leads (its rate exceeds the bounds of all others)")
-        for first, last, verdict in runs:
-            floors = " to ".join(with_unit(floor_w, "W") for floor_w in sorted({first, last}))
-            page.line(f"Floor {floors}: {verdict}")
+def write(page: Page, series: list[Series]) -> None:
+    tables = PointTables(series, page.everything)
+    if all(len(each.points) == 1 for each in series):
+        page.key(tables.key())
+        page.tables([tables.single_points()])
+    else:
+        _write_fronts(page, series, tables)
+    write_unsolved(page, series)
+    _write_spreads(page, series, tables)
+    for of_result in grouped(series, lambda each: each.source):
+        _write_users(page, of_result, tables.rate)
+    _write_placements(page, series)
 
 
-def front_chart(series: list[Series], marks: list[str], width: int, labels: list[str] | None = None) -> list[Text]:
+def _write_fronts(page: Page, series: list[Series], tables: PointTables) -> None:
+    drawn = worth_drawing(series)
+    page.sketch(front_chart(drawn, [each.label for each in drawn], sketches.marks_of(drawn), page.width))
+    if series[0].measure.trades:
+        page.heading(f"Each front by its ends: rates in {RATE}, floors in {tables.power.unit}")
+        page.tables([tables.ends()], gap=False)
+    rows = {each: tables.rows_of(each) for each in (series if page.everything else drawn)}
+    shown = {each: page.some(rows[each], _MOST_ROWS) for each in rows}
+    page.key(tables.key())
+    page.tables(tables.front(each, shown[each]) for each in rows)
+    page.note_omitted(len(rows), len(series), "fronts")
+    page.note_omitted(sum(map(len, shown.values())), sum(map(len, rows.values())), "rows")
+
+
+def worth_drawing(series: list[Series]) -> list[Series]:
+    if len(series) <= _MOST_CURVES:
+        return series
+    baselines = grouped((each for each in series if each.is_baseline), lambda each: each.system)
+    best = [max(same, key=lambda each: each.range_at(0)[0]) for same in baselines]
+    return [each for each in series if not each.is_baseline or each in best]
+
+
+def front_chart(series: list[Series], labels: list[str], marks: list[str], width: int) -> list[Text]:
+    measure = series[0].measure
+    if not measure.trades:
+        return []
     size, prefix = prefix_for(max((energy_of(p) or 0 for each in series for p in each.solved), default=0))
     traces = [
         sketches.Trace(
             label,
             mark,
-            sketches.COLOURS[each.scheme],
-            [((energy_of(p) or 0) / size, p.min_rate_bps_hz) for p in each.solved if p.min_rate_bps_hz is not None],
+            sketches.colour_of(each),
+            [((energy_of(p) or 0) / size, value) for p in each.solved if (value := each.measure.of(p)) is not None],
         )
-        for each, mark, label in zip(series, marks, labels or [each.label for each in series], strict=True)
+        for each, mark, label in zip(series, marks, labels, strict=True)
     ]
-    name = "Harvested power" if series[0].points[0].rho is not None else "Energy floor"
-    return sketches.chart(traces, f"{name} ({prefix}W)", f"Min. rate ({RATE})", width)
+    return sketches.chart(traces, f"{measure.energy_axis} ({prefix}W)", measure.title, width)
 
 
-class _Columns:
-    """The tables of one case, in common units."""
-
-    def __init__(self, scenario: Scenario, series: list[Series]) -> None:
-        points = [point for each in series for point in each.points]
-        self._scenario, self._weighted = scenario, isinstance(scenario.study, WeightedSum)
-        self._trade = bool(scenario.info_names and scenario.energy_names)
-        self.rate = Scale.of_rates(point.min_rate_bps_hz for point in points)
-        self.power = Scale.of_powers(energy_of(point) or point.min_energy_w for point in points)
-        self._price_size, self._price_prefix = prefix_for(1000 * self.power.size)
-
-    def _cells(self, series: Series, point: Point) -> dict[str, str]:
-        scenario, cells = self._scenario, {}
-        rate, bound, price = point.min_rate_bps_hz, point.rate_bound_bps_hz, point.energy_price_bps_hz_per_w
-        if self._weighted:
-            cells["rho"] = f"{point.rho:g}"
-        elif scenario.energy_names:
-            cells["floor"] = self.power(point.energy_floor_w)
-        if scenario.energy_names:
-            cells["gets"] = self.power(point.min_energy_w)
-        if scenario.info_names:
-            cells["rate"] = self.rate(rate)
-            cells["gap"] = "-" if rate is None or bound is None else self.rate.up(bound - rate)
-        else:
-            cells["bound"] = self.power.up(series.limit.energy_bound_w or 0) if series.limit else "-"
-        if self._weighted:
-            total, most = point.weighted_sum_per_m, point.weighted_sum_bound_per_m
-            cells["sum"] = f"{total:.4f}" if total else "-"
-            cells["of bound"] = f"{int(1e4 * total / most) / 100:.2f}%" if total and most else "-"
-        elif self._trade:
-            cells["cost"] = "-" if price is None else f"{float(f'{price * self._price_size:.3g}'):g}"
-        return cells | {"binds": self._binds(point)}
-
-    def _binds(self, point: Point) -> str:
-        if point.status != Status.SOLVED:
-            return STATUSES[point.status]
-        scenario, parts = self._scenario, []
-        if point.limiting_info_user is not None:
-            parts.append(short(scenario.info_names[point.limiting_info_user]))
-        if point.limiting_energy_user is not None and ("floor" in point.binding or not scenario.info_names):
-            parts.append(short(scenario.energy_names[point.limiting_energy_user]))
-        return " ".join([*parts, "".join(name[0] for name in point.binding if name != "floor")]).strip()
-
-    def table(self, series: Series, points: list[Point]) -> Table:
-        rows = [self._cells(series, point) for point in points]
-        return table(
-            series.label, list(rows[0]), [list(row.values()) for row in rows], [-1], sketches.COLOURS[series.scheme]
-        )
-
-    def key(self) -> str:
-        scenario, unit = self._scenario, self.power.unit
-        parts = [f"{'' if self._weighted else 'floor, '}gets: least harvested power, {unit}."] * bool(
-            scenario.energy_names
-        )
-        parts += [f"rate, gap to the proved bound: {RATE}."] * bool(scenario.info_names)
-        if self._weighted:
-            parts.append("sum: the weighted amplitudes, 1/m.")
-        elif self._trade:
-            parts.append(f"cost: rate lost per {self._price_prefix}W more.")
-        return " ".join([*parts, "binds: the IU that takes most, the EU at its floor, s for spacing, r for range."])
-
-    def spread_table(self, series: Series, points: list[Point]) -> Table:
-        rows = [
-            [
-                f"{point.rho:g}" if self._weighted else self.power(point.energy_floor_w),
-                *(self.rate(spread.mean_rate_bps_hz), self.rate(spread.p5_rate_bps_hz)),
-                *(self.power(spread.mean_energy_w), self.power(spread.p5_energy_w)),
-                "-" if spread.floor_probability is None else f"{spread.floor_probability:.1%}",
-                self.rate(spread.rate_cost_bps_hz),
-            ]
-            for point in points
-            if (spread := point.placement_error)
-        ]
-        headers = ["rho" if self._weighted else "floor", "rate", "5%", "gets", "5%", "chance", "given up"]
-        return table(series.label, headers, rows, colour=sketches.COLOURS[series.scheme])
-
-
-def _write_reach(page: Page, series: list[Series]) -> None:
-    reaches = [
-        f"{each.label} {with_unit(limit.max_energy_w, 'W')} (bound {with_unit(limit.energy_bound_w or 0, 'W')})"
+def write_unsolved(page: Page, series: list[Series]) -> None:
+    """The points' own messages. A lowest floor stands for those above it, and a first case for the others."""
+    unsolved = [
+        (each, point)
         for each in series
-        if (limit := each.limit) and limit.max_energy_w
+        for point in sorted(each.points, key=lambda point: point.energy_floor_w or 0)
+        if point.status in (Status.NOT_FOUND, Status.INFEASIBLE) and not point.placement_fault
     ]
-    if reaches:
-        page.heading("Largest floor met")
-        page.line(", ".join(reaches))
+    firsts = [same[0] for same in grouped(unsolved, lambda pair: (pair[0].label, pair[1].status))]
+    causes = grouped(unsolved if page.everything else firsts, lambda pair: (case_label(pair[0].case), pair[1].message))
+    shown = causes if page.everything else causes[:_MOST_CAUSES]
+    if shown:
+        partly = not page.everything and (len(firsts) < len(unsolved) or len(shown) < len(causes))
+        page.heading("Not met" + " (the first of each; --all gives every cause)" * partly)
+    page.sentences(
+        f"{joined(listed((each.label for each, _ in same), 6), case_label(same[0][0].case))}: {same[0][1].message}"
+        for same in shown
+    )
 
 
-def _write_unsolved(page: Page, series: list[Series]) -> None:
-    """The cause for the lowest floor of each status stands for those above it."""
-    labels: dict[str, list[str]] = {}
-    for each in series:
-        for status in (Status.NOT_FOUND, Status.INFEASIBLE):
-            points = sorted((p for p in each.points if p.status == status), key=lambda p: p.energy_floor_w or 0)
-            for point in points if page.everything else points[:1]:
-                labels.setdefault(point.message or "", []).append(each.label)
-    if labels:
-        page.heading("Floors not met")
-    for message, names in labels.items():
-        page.line(f"{', '.join(names)}: {message}")
+def _write_spreads(page: Page, series: list[Series], tables: PointTables) -> None:
+    if not (shaken := [each for each in series if any(point.placement_error for point in each.points)]):
+        return
+    errors = listed(with_unit(guide.placement_error, "m") for each in shaken for guide in each.scenario.guides)
+    page.heading(f"With a placement error of {errors}")
+    page.line("The mean and the 5th percentile of the rate and of the harvested power, by sampling.", "dim")
+    shown = {each: page.some(each.solved, _MOST_ROWS) for each in shaken}
+    page.tables(tables.spread(each, points) for each, points in shown.items())
+    page.note_omitted(sum(map(len, shown.values())), sum(len(each.solved) for each in shaken), "rows")
 
 
-def _write_users(page: Page, scenario: Scenario, series: list[Series], columns: _Columns) -> None:
-    solved = [(each.label, each.solved[0]) for each in series if each.solved]
-    rows = [
-        [short(name), *(columns.rate((p.rates_bps_hz or ())[k]) for _, p in solved), RATE]
-        for k, name in enumerate(scenario.info_names)
-    ] + [
-        [short(name), *(columns.power((p.energies_w or ())[j]) for _, p in solved), columns.power.unit]
-        for j, name in enumerate(scenario.energy_names)
-    ]
-    if solved:
-        shown = page.some(rows, _MOST_ROWS)
-        page.tables([table("Each user", ["", *(label.replace(" ", "\n") for label, _ in solved), ""], shown, [0, -1])])
-        page.note_omitted(len(shown), len(rows), "users")
+def _write_users(page: Page, series: list[Series], rate: Scale) -> None:
+    """For a single point always; for fronts, where the objective alone does not tell each user's figure."""
+    fronts = any(len(each.points) > 1 for each in series)
+    where, designs = at_one_floor([each for each in series if not (fronts and each.is_baseline)])
+    if not designs or (fronts and not any(_tells_more(*pair) for pair in designs)):
+        return
+    power = Scale.of_powers(energy for _, point in designs for energy in point.energies_w or ())
+    page.heading(joined("Each user", series[0].source, f"at {where}" * fronts))
+    by_system = grouped(designs, lambda pair: pair[0].system)
+    tables = [_user_rows(same, rate, power, with_terms=same is by_system[0]) for same in by_system]
+    shown = [page.some(rows, _MOST_ROWS) for rows in tables]
+    titles = [SYSTEMS[same[0][0].system] * bool(series[0].scenario.baselines) for same in by_system]
+    made: list[Table] = [columns_table(t, rows, ["", "unit"]) for t, rows in zip(titles, shown, strict=True)]
+    page.tables(made, gap=False)
+    page.note_omitted(len(shown[0]), len(tables[0]), "rows")
 
 
-def _write_placements(page: Page, scenario: Scenario, series: list[Series]) -> None:
-    placed = [each for each in series if each.system == "pass" and each.typical]
-    labels = [
-        f"{each.label.removeprefix('PASS ')}, {target_label(each.typical).removeprefix('floor ')}"
-        for each in placed
-        if each.typical
-    ]
-    if placed:
-        page.heading("Antennas beside the users, at the middle point (a digit counts antennas)")
-        page.sketch(sketches.rail_view(scenario, placed, labels, page.width), gap=False)
+def _tells_more(series: Series, point: Point) -> bool:
+    rates = point.rates_bps_hz or (0.0,)
+    unequal = max(rates) - min(rates) > _EQUAL_WITHIN * max(rates)
+    weighted = set(series.scenario.energy_weights) - {1} or series.scenario.study.energy == "sum"
+    return bool(unequal or weighted or point.common_rates_bps_hz or series.scenario.has_requirements)
+
+
+def _user_rows(
+    designs: list[tuple[Series, Point]], rate: Scale, power: Scale, with_terms: bool
+) -> list[dict[str, str]]:
+    """A column for each scheme, after the users' own terms: their weights and requirements, where any has one."""
+    scenario = designs[0][0].scenario
+    weighted = with_terms and set(scenario.info_weights + scenario.energy_weights) != {1}
+
+    def row(name: str, weight: float, needs: float, scale: Scale, field: str, index: int) -> dict[str, str]:
+        cells = {"": name}
+        if weighted:
+            cells["weight"] = f"{weight:g}" if weight else ""
+        if with_terms and scenario.has_requirements:
+            cells["needs"] = scale(needs or None) if weight else ""
+        for each, point in designs:
+            values = getattr(point, field)
+            cells[each.scheme.upper()] = scale(values[index] if values else None)
+        return cells | {"unit": scale.unit}
+
+    rows = []
+    for k, (name, iu) in enumerate(zip(scenario.info_names, scenario.info_users, strict=True)):
+        rows.append(row(short(name), iu.weight, iu.min_rate, rate, "rates_bps_hz", k))
+        if any(point.common_rates_bps_hz for _, point in designs):
+            rows.append(row("  of which common", 0, 0, rate, "common_rates_bps_hz", k))
+    for j, (name, eu) in enumerate(zip(scenario.energy_names, scenario.energy_users, strict=True)):
+        rows.append(row(short(name), eu.weight, eu.min_energy.watts, power, "energies_w", j))
+    return rows
+
+
+def _write_placements(page: Page, series: list[Series]) -> None:
+    """Results share a picture only if they have the same room."""
+    on_guides = [each for each in series if not each.is_baseline and each.solved]
+
+    def room(each: Series) -> tuple[object, ...]:
+        return each.scenario.users, tuple((guide.ends, guide.y) for guide in each.scenario.guides)
+
+    for same in grouped(on_guides, room):
+        where, designs = at_one_floor(same)
+        at = f", at {where}" * any(len(each.points) > 1 for each in same)
+        page.heading(f"Antennas beside the users{at} (a digit counts antennas)")
+        lines, shown, total = rail_view(designs, page.width, page.everything)
+        page.sketch(lines, gap=False)
+        page.note_omitted(shown, total, "placements")

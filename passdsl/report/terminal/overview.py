@@ -1,65 +1,82 @@
-"""The report that `solve` and `report` print."""
+"""The report that `solve`, `score` and `report` print: the answer first, then the figures behind it."""
 
 from collections import Counter
 
 from rich.console import Console
 
-from passdsl.dsl.declarations.users import RandomUsers
 from passdsl.dsl.scenario import Scenario
-from passdsl.notation import with_unit
-from passdsl.report.labels import RATE, STATUSES, Scale, case_label, counted
-from passdsl.report.series import by_case, series_of
-from passdsl.report.terminal import drop_report, front_report, sweep_report
+from passdsl.report.cautions import cautions
+from passdsl.report.comparison import answer
+from passdsl.report.labels import case_label, counted, listed, sentence
+from passdsl.report.scores import scores_of
+from passdsl.report.series import Results, Series, by_case, grouped, has_drops, labelled, series_of
+from passdsl.report.side_by_side import comparability, comparable_groups, head_to_head, same_problem
+from passdsl.report.synopsis import outcome, set_up
+from passdsl.report.terminal import drop_report, front_report, score_report, sweep_report
 from passdsl.report.terminal.page import Page
-from passdsl.results.result import Result, Status
+from passdsl.results.result import Status
+
+_MOST_SENTENCES = 10
+_MOST_FAILURES = 5
 
 
-def show(result: Result, console: Console | None = None, *, everything: bool = False) -> None:
-    """Print the report. Long tables are thinned, and sweeps are summarised, unless `everything` is asked for."""
-    page, scenario, series = Page(console or Console(), everything), result.scenario, series_of(result)
-    introduce(page, scenario)
-    page.line(_outcome(result))
-    if isinstance(scenario.users, RandomUsers):
-        drop_report.write(page, result, series)
-    elif scenario.sweep:
-        sweep_report.write(page, result, series)
-        for of_case in by_case(series) if everything else ():
+def show(result: Results, console: Console | None = None, *, everything: bool = False) -> None:
+    """Print the report of a result, or of several side by side: a list of them, or a dict from labels to results.
+
+    Flat stretches are folded, long tables are thinned and sweeps are summarised, unless `everything` is asked for.
+    """
+    page, series = Page(console or Console(), everything), series_of(result)
+    for number, (source, each) in enumerate(labelled(result).items()):
+        if number:
+            page.line()
+        introduce(page, each.scenario, source)
+        page.line(outcome([one for one in series if one.source == source]))
+    if notes := comparability(result):
+        page.heading("What can be compared")
+        page.sentences(notes)
+    for group in comparable_groups(series):
+        _write_group(page, group)
+    failed = [(each.source, point.message) for each in series for point in each.points if point.status == Status.FAILED]
+    failures = Counter(failed).most_common(None if everything else _MOST_FAILURES)
+    for (source, message), count in failures:
+        page.line(sentence(source, f"{counted(count, 'point')} failed: {message}".rstrip(".")), "red")
+    page.note_omitted(len(failures), len(set(failed)), "causes of failure")
+
+
+def introduce(page: Page, scenario: Scenario, source: str = "") -> None:
+    page.line(scenario.name if source in ("", scenario.name) else f"{source}: {scenario.name}", "bold")
+    page.line(set_up(scenario))
+
+
+def _write_group(page: Page, series: list[Series]) -> None:
+    """Series that may share a table."""
+    if scores := scores_of(series):
+        score_report.write(page, scores)
+    _write_answer(page, series, scored=bool(scores))
+    if has_drops(series):
+        drop_report.write(page, series)
+    elif series[0].case:
+        sweep_report.write(page, series)
+        for of_case in by_case(series) if page.everything else ():
             page.heading(case_label(of_case[0].case))
-            front_report.write(page, result, of_case)
+            page.sentences(answer(of_case))
+            front_report.write(page, of_case)
     else:
-        front_report.write(page, result, series)
-    failures = Counter(point.message for point in result.points if point.status == Status.FAILED)
-    for message, count in failures.most_common(5):
-        page.line(f"{counted(count, 'point')} failed: {message}", "red")
+        front_report.write(page, series)
 
 
-def introduce(page: Page, scenario: Scenario) -> None:
-    guide, radio = scenario.waveguide, scenario.radio
-    swept = scenario.sweep.axes if scenario.sweep else {}
-    facts = {
-        "antennas": counted(guide.antennas, "antenna"),
-        "length": f"{guide.length:g} m of guide",
-        "frequency": with_unit(radio.frequency.hertz, "Hz"),
-        "power": case_label({"power_w": radio.power.watts}),
-    }
-    users = f"{counted(len(scenario.info_names), 'IU')}, {counted(len(scenario.energy_names), 'EU')}"
-    if isinstance(scenario.users, RandomUsers):
-        users += f" in {counted(scenario.users.drops, 'drop')}"
-    parts = [users, *(fact for name, fact in facts.items() if name not in swept), f"method {scenario.method.key}"]
-    page.line(scenario.name, "bold")
-    page.line(", ".join([*parts, f"seed {scenario.seed}"]))
-
-
-def _outcome(result: Result) -> str:
-    counts = Counter(point.status for point in result.points)
-    others = "".join(f", {counts[status]:,} {word}" for status, word in STATUSES.items() if counts[status])
-    text = f"{counts[Status.SOLVED]:,} of {counted(len(result.points), 'point')} solved{others}."
-    gaps = sorted(
-        p.rate_bound_bps_hz - p.min_rate_bps_hz
-        for p in result.points
-        if p.min_rate_bps_hz and p.rate_bound_bps_hz and p.rho is None
-    )
-    if not gaps:
-        return text
-    up = Scale.of_rates(point.min_rate_bps_hz for point in result.points).up
-    return f"{text} Gap to the bound: median {up(gaps[len(gaps) // 2])}, worst {up(gaps[-1])} {RATE}."
+def _write_answer(page: Page, series: list[Series], scored: bool) -> None:
+    of_results = grouped(series, lambda each: each.source)
+    sentences = head_to_head(series)
+    if all(same_problem(series[0].result, own[0].result) for own in of_results):
+        # Two searches of one problem share their bounds, so neither can be proved to lead.
+        sentences += [line for own in of_results for line in answer(own)]
+    else:
+        sentences += answer(series)
+    sentences = list(dict.fromkeys(sentences))
+    shown = sentences if page.everything or len(sentences) <= _MOST_SENTENCES else sentences[:_MOST_SENTENCES]
+    title = f"{'The given designs' if scored else 'The answer'}: {series[0].measure.name.lower()}"
+    page.heading(f"{title} ({listed(own[0].source for own in of_results)})" if series[0].source else title)
+    page.sentences(shown)
+    page.note_omitted(len(shown), len(sentences), "findings")
+    page.sentences(cautions(series), "yellow")

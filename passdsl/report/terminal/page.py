@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -13,6 +14,7 @@ from passdsl.report.labels import printable
 T = TypeVar("T")
 
 _GUTTER = 3
+_INDENT = 2
 
 
 def table(
@@ -20,19 +22,41 @@ def table(
 ) -> Table:
     """Columns are numbers, set flush right, but for those whose index is in `words`."""
     made = Table(
-        title=Text(title, f"bold {colour}") if title else None,
+        title=Text(printable(title), f"bold {colour}") if title else None,
         title_justify="left",
         box=box.SIMPLE_HEAD,
         show_edge=False,
         padding=0,
-        min_width=len(title),
+        min_width=cell_len(printable(title)),
     )
     for index, header in enumerate(headers):
         left = index in words or index - len(headers) in words
-        made.add_column(Text(header), justify="left" if left else "right", no_wrap=True)
+        made.add_column(
+            Text("\n".join(map(printable, header.split("\n")))), justify="left" if left else "right", no_wrap=True
+        )
     for row in rows:
         made.add_row(*(Text(printable(cell)) for cell in row))
     return made
+
+
+def headers_of(rows: Iterable[dict[str, str]]) -> list[str]:
+    """Those of all the rows. One that an earlier row lacks goes after the one that it follows in its own row."""
+    headers: list[str] = []
+    for row in rows:
+        place = 0
+        for header in row:
+            if header not in headers:
+                headers.insert(place, header)
+            place = headers.index(header) + 1
+    return headers
+
+
+def columns_table(title: str, rows: Iterable[dict[str, str]], words: Sequence[str] = (), colour: str = "") -> Table:
+    """From each row's cells by their headings. A missing number is a dash, and an empty column is left out."""
+    given = list(rows)
+    headers = [header for header in headers_of(given) if any(row.get(header) for row in given)]
+    body = ([row.get(header, "" if header in words else "-") for header in headers] for row in given)
+    return table(title, headers, body, [index for index, header in enumerate(headers) if header in words], colour)
 
 
 class Page:
@@ -41,12 +65,24 @@ class Page:
 
     def heading(self, text: str) -> None:
         self._console.print()
-        self._console.print(Text(printable(text), "bold"))
+        self.line(text, "bold")
 
     def line(self, text: str = "", style: str = "") -> None:
         for wrapped in Text(printable(text), style).wrap(self._console, self.width):
             wrapped.rstrip()
             self._console.print(wrapped)
+
+    def sentences(self, texts: Iterable[str], style: str = "") -> None:
+        """Each starts a line, and goes on indented."""
+        for text in texts:
+            for number, wrapped in enumerate(Text(printable(text), style).wrap(self._console, self.width - _INDENT)):
+                wrapped.rstrip()
+                self._console.print(Text(" " * _INDENT * bool(number)) + wrapped)
+
+    def key(self, text: str) -> None:
+        """What the headings of the next tables mean."""
+        self._console.print()
+        self.line(text, "dim")
 
     def sketch(self, lines: list[Text], gap: bool = True) -> None:
         if lines and gap:
@@ -59,7 +95,7 @@ class Page:
             line.plain = line.plain.translate(str.maketrans("│└─·", "|+-."))
         return line
 
-    def tables(self, tables: Iterable[Table]) -> None:
+    def tables(self, tables: Iterable[Table], gap: bool = True) -> None:
         """Side by side while they fit. One that is wider than the console runs over its edge."""
         roomy = self._console.options.update(width=10_000)
         shelves: list[list[tuple[int, list[Text]]]] = []
@@ -75,7 +111,8 @@ class Page:
                 shelves.append([])
             shelves[-1].append((width, lines))
         for shelf in shelves:
-            self._console.print()
+            if gap or shelf is not shelves[0]:
+                self._console.print()
             for row in range(max(len(lines) for _, lines in shelf)):
                 parts = [(width, lines[row] if row < len(lines) else Text()) for width, lines in shelf]
                 line = Text().join(part + " " * (width - part.cell_len + _GUTTER) for width, part in parts)

@@ -1,17 +1,28 @@
-"""Pictures made of characters: curves, and antennas beside their users."""
+"""Curves drawn with characters."""
 
 import itertools
+import math
+import string
 from collections.abc import Sequence
 
 from attrs import frozen
+from rich.cells import cell_len
 from rich.text import Text
 
-from passdsl.dsl.scenario import Scenario
-from passdsl.report.labels import SYSTEMS, short
+from passdsl.dsl.declarations.access_schemes import SCHEME_LABELS
+from passdsl.report.labels import printable
 from passdsl.report.series import Series
 
-COLOURS = {"fdma": "cyan", "tdma": "yellow", "noma": "magenta"}
+WIDEST = 120
+"""Columns. A wider picture would show no more."""
+
+_COLOURS = dict(zip(SCHEME_LABELS, itertools.cycle(["cyan", "yellow", "magenta", "green", "blue"])))
 _HEIGHT = 12
+_LABELLED_ROWS = (0, 4, 7, _HEIGHT - 1)
+_FEWEST_COLUMNS = 20
+_COLUMNS_PER_TICK = 14
+# Values that agree to this fraction are drawn as one level, since their difference would fill the chart.
+_FLAT_WITHIN = 1e-4
 
 
 @frozen
@@ -22,15 +33,22 @@ class Trace:
     xy: list[tuple[float, float]]
 
 
-def mark_of(system: str, scheme: str, schemes: int) -> str:
-    """F, T, N on the guide; f, t, n on the array; 1 for a single antenna."""
-    letter = scheme[0] if schemes > 1 else system[0]
-    return {"pass": letter.upper(), "analog_array": letter}.get(system, "1")
+def colour_of(series: Series) -> str:
+    return _COLOURS[series.scheme]
+
+
+def marks_of(series: list[Series]) -> list[str]:
+    """A scheme's capital on the guides, and a baseline's small initial. A digit replaces a letter that is taken."""
+    marks: list[str] = []
+    for each in series:
+        wanted = each.name[0].lower() if each.is_baseline else each.name.split()[-1][0]
+        marks.append(next((m for m in wanted + string.digits[1:] + string.ascii_letters if m not in marks), "?"))
+    return marks
 
 
 def _span(values: Sequence[float]) -> tuple[float, float]:
     low, high = min(values), max(values)
-    pad = 0.0 if high - low > 1e-4 * abs(high) else 0.005 * abs(high) or 1.0
+    pad = 0.0 if high - low > _FLAT_WITHIN * abs(high) else 0.005 * abs(high) or 1.0
     return low - pad, high + pad
 
 
@@ -38,6 +56,21 @@ def _ticks(values: Sequence[float]) -> list[str]:
     """The fewest digits that tell them apart."""
     options = ([f"{value:.{digits}g}" for value in values] for digits in range(4, 12))
     return next((ticks for ticks in options if len(set(ticks)) == len(ticks)), [f"{value:g}" for value in values])
+
+
+def _x_axis(low: float, high: float, columns: int) -> str:
+    """Round numbers, each centred on its place."""
+    least = (high - low) / max(columns // _COLUMNS_PER_TICK, 2) / 1.5
+    decade = 10.0 ** math.floor(math.log10(least))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)
+    values = [step * n for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+    axis = ""
+    for value, tick in zip(values, _ticks(values), strict=True):
+        start = round((value - low) / (high - low) * (columns - 1)) - len(tick) // 2
+        start = min(max(start, 0), columns - len(tick))
+        if not axis or start > len(axis):
+            axis = axis.ljust(start) + tick
+    return axis
 
 
 def chart(traces: list[Trace], x_title: str, y_title: str, width: int) -> list[Text]:
@@ -48,7 +81,7 @@ def chart(traces: list[Trace], x_title: str, y_title: str, width: int) -> list[T
     (x_low, x_high), (y_low, y_high) = (_span([xy[axis] for t in traces for xy in t.xy]) for axis in (0, 1))
     y_ticks = _ticks([y_high - (y_high - y_low) * row / (_HEIGHT - 1) for row in range(_HEIGHT)])
     margin = max(map(len, y_ticks))
-    columns = max(min(width, 120) - margin - 3, 20)
+    columns = max(min(width, WIDEST) - margin - 3, _FEWEST_COLUMNS)
     cells: dict[tuple[int, int], tuple[str, str]] = {}
     placed = [
         [
@@ -69,57 +102,20 @@ def chart(traces: list[Trace], x_title: str, y_title: str, width: int) -> list[T
         for place in {(round(row), round(column)) for row, column in places}:
             alone = cells.get(place, "·")[0] in ("·", trace.mark)
             cells[place] = (trace.mark, f"bold {trace.colour}") if alone else ("*", "bold")
-    keys = {t.mark: (SYSTEMS["single_antenna"] if t.mark == "1" else t.label, t.colour) for t in traces}
+    keys = {t.mark: (printable(t.label), t.colour) for t in traces}
     keys |= {"*": ("several", "")} if any(mark == "*" for mark, _ in cells.values()) else {}
     lines = [Text.assemble((y_title, "bold"))]
     for mark, (label, colour) in keys.items():
-        if len(lines[-1]) + len(label) + 5 > width:
+        if lines[-1].cell_len + cell_len(label) + 5 > width:
             lines.append(Text())
         lines[-1] += Text.assemble("   ", (mark, f"bold {colour}"), f" {label}")
     for row, tick in enumerate(y_ticks):
-        label = tick if row in (0, 4, 7, _HEIGHT - 1) else ""
+        label = tick if row in _LABELLED_ROWS else ""
         lines.append(Text.assemble(f"{label:>{margin}} │", *(cells.get((row, c), " ") for c in range(columns))))
         lines[-1].rstrip()
-    x_ticks, axis = _ticks([x_low + (x_high - x_low) * quarter / 4 for quarter in range(5)]), ""
-    for quarter, tick in enumerate(x_ticks):
-        axis = f"{axis} ".ljust(margin + 2 + round((columns - len(tick)) * quarter / 4)) + tick
     return [
         *lines,
         Text(f"{'':{margin}} └{'─' * columns}"),
-        Text(axis),
-        Text(x_title.center(margin + columns).rstrip()),
+        Text(" " * (margin + 2) + _x_axis(x_low, x_high, columns)),
+        Text(printable(x_title).center(margin + columns).rstrip()),
     ]
-
-
-def rail_view(scenario: Scenario, series: list[Series], labels: list[str], width: int) -> list[Text]:
-    """The users' x above a line for each placement, on which a digit counts the antennas in that stretch."""
-    rows = [
-        (f"{label} slot {slot}" if len(placements) > 1 else label, each.scheme, row)
-        for each, label in zip(series, labels, strict=True)
-        if each.typical and (placements := each.typical.positions_m)
-        for slot, row in enumerate(placements[:4], 1)
-    ]
-    margin, half = max((len(label) for label, _, _ in rows), default=0) + 1, scenario.waveguide.length / 2
-    columns = max(min(width, 120) - margin - 1, 24)
-
-    def column(x: float) -> int:
-        return round((min(max(x, -half), half) + half) / (2 * half) * (columns - 1))
-
-    lines = []
-    for names, users in ((scenario.info_names, scenario.info_users), (scenario.energy_names, scenario.energy_users)):
-        tiers: list[str] = []
-        for place, name in sorted((column(user.x), short(name, 12)) for name, user in zip(names, users, strict=True)):
-            tag = "v" if len(users) > 8 else f"v {name}" if place + len(name) + 2 <= columns else f"{name} v"
-            start = place if tag[0] == "v" and place + len(tag) <= columns else place + 1 - len(tag)
-            free = next((i for i, tier in enumerate(tiers) if len(tier) < start + (tag == "v")), None)
-            if free is not None:
-                tiers[free] = tiers[free].ljust(start) + tag
-            elif tag != "v" or not tiers:
-                tiers.append(" " * start + tag)
-        lines += [Text(" " * margin + tier) for tier in tiers]
-    for label, scheme, row in rows:
-        counts = [[column(x) for x in row].count(c) for c in range(columns)]
-        marks = ((str(n) if n < 10 else "#", f"bold {COLOURS[scheme]}") if n else ("─", "dim") for n in counts)
-        lines.append(Text.assemble(label.ljust(margin), *marks))
-    ends = f"{-half:g} m (feed)", f"{half:g} m"
-    return [*lines, Text(" " * margin + ends[0] + ends[1].rjust(columns - len(ends[0])))] if rows else []

@@ -2,9 +2,10 @@
 
 import ast
 import difflib
-import inspect
+import functools
 import itertools
 import linecache
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -83,21 +84,25 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     return by_lowercase[close[0]] if close else None
 
 
+_LIBRARY = ("passdsl", "attr", "attrs")
+
+
 @attrs.frozen
 class Origin:
     """A call in the user's code."""
 
     code: CodeType
     instruction: int
+    through_library: bool = False
+    """Whether the user called something else in passdsl, which then made this call."""
 
     @classmethod
     def of_caller(cls) -> "Origin":
         """The innermost call that comes from outside the library."""
-        frame = inspect.currentframe()
-        assert frame is not None
-        while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("passdsl", "attr", "attrs"):
-            frame = frame.f_back
-        return cls(frame.f_code, frame.f_lasti)
+        frame, depth = sys._getframe(1), 0
+        while frame.f_back and (package := frame.f_globals.get("__name__", "").partition(".")[0]) in _LIBRARY:
+            frame, depth = frame.f_back, depth + (package == "passdsl")
+        return cls(frame.f_code, frame.f_lasti, depth > 1)
 
     @property
     def file(self) -> Path:
@@ -106,16 +111,20 @@ class Origin:
     def problem(self, message: str, keyword: str | None = None) -> Problem:
         """A problem at this call, or at the line of one of its keyword arguments."""
         span = next(itertools.islice(self.code.co_positions(), self.instruction // 2, None))
-        try:
-            nodes = list(ast.walk(ast.parse("".join(linecache.getlines(self.code.co_filename)))))
-        except (SyntaxError, ValueError):
-            nodes = []
+        nodes = _calls("".join(linecache.getlines(self.code.co_filename))) if keyword else []
         lines = (
             argument.lineno
             for node in nodes
-            if isinstance(node, ast.Call)
-            and (node.lineno, node.end_lineno, node.col_offset, node.end_col_offset) == span
+            if (node.lineno, node.end_lineno, node.col_offset, node.end_col_offset) == span
             for argument in node.keywords
             if argument.arg == keyword
         )
         return Problem(message, self.code.co_filename, next(lines, span[0]))
+
+
+@functools.lru_cache(maxsize=4)
+def _calls(source: str) -> list[ast.Call]:
+    try:
+        return [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)]
+    except (SyntaxError, ValueError):
+        return []

@@ -1,33 +1,37 @@
 """The cases of a scenario: one for each combination of swept values and each drop of random users."""
 
+import itertools
 import json
-import random
+import math
 from collections.abc import Iterator
 from typing import Any
 
-import attrs
-
+from passdsl.dsl.checks.job_size import job_size
+from passdsl.dsl.declarations.access_schemes import SCHEME_KINDS
 from passdsl.dsl.declarations.base import replaced
-from passdsl.dsl.declarations.hardware import each_guide
-from passdsl.dsl.declarations.sweep import Sweep, with_values
-from passdsl.dsl.declarations.users import EnergyUser, InfoUser, RandomUsers, User
-from passdsl.dsl.plain_data import from_data, key_of, to_data
+from passdsl.dsl.declarations.users import RandomUsers
+from passdsl.dsl.plain_data import from_data, to_data
+from passdsl.dsl.random_drops import dropped_users
 from passdsl.dsl.scenario import Scenario
 
 Case = dict[str, Any]
-"""The swept values in SI, and the drop: {"power_w": 1.0, "drop": 3}. Empty when there is only one case."""
+"""The swept values in SI, and the drop: {"power_w": 1.0, "users.IU1.x": -4.0, "drop": 3}. Empty for a lone case."""
 
 
 def count_cases(scenario: Scenario) -> int:
-    drops = scenario.users.drops if isinstance(scenario.users, RandomUsers) else 1
-    return drops * (scenario.sweep.size if scenario.sweep else 1)
+    return scenario.drops * math.prod(len(axis.values) for axis in scenario.axes)
+
+
+def count_points(scenario: Scenario) -> int:
+    """Of all cases together. Cases may differ in their number of points."""
+    return job_size(scenario).points
 
 
 def each_case(scenario: Scenario) -> Iterator[Case]:
     """In the order of a result. The drop changes fastest."""
-    fields = attrs.fields_dict(Sweep)
-    for choice in scenario.sweep.combinations() if scenario.sweep else [{}]:
-        swept = {key_of(fields[name]): to_data(value) for name, value in choice.items()}
+    keys = [axis.key for axis in scenario.axes]
+    for choice in itertools.product(*(to_data(axis.values) for axis in scenario.axes)):
+        swept = dict(zip(keys, choice, strict=True))
         if isinstance(scenario.users, RandomUsers):
             yield from (swept | {"drop": drop} for drop in range(scenario.users.drops))
         else:
@@ -44,40 +48,34 @@ def case_key(case: Case) -> str:
 
 
 def at_case(scenario: Scenario, case: Case) -> Scenario:
-    """The plain scenario of one case: no sweep, and a list of users."""
+    """The plain scenario of one case: no sweep, a list of users, and the schemes of the whole scenario."""
+    plain = scenario
+    for axis in scenario.axes:
+        if axis.key in case:
+            plain = axis.applied(plain, from_data(case[axis.key], axis.field.metadata.get("unit")))
+    if not isinstance(plain.waveguide, tuple) and len(guides := plain.guides) == 1 and guides[0] is not plain.waveguide:
+        plain = replaced(plain, waveguide=guides[0])
     if not case:
-        return scenario
-    fields = [field for field in attrs.fields(Sweep) if key_of(field) in case]
-    swept = {field.name: from_data(case[key_of(field)], field.metadata.get("unit")) for field in fields}
-    guide, radio = with_values(scenario.waveguide, scenario.radio, swept)
-    users = _dropped_users(scenario, case["drop"]) if "drop" in case else scenario.users
-    study = scenario.study
-    if study.confidence is not None and not any(each.placement_error for each in each_guide(guide)):
-        study = replaced(study, confidence=None)
-    return attrs.evolve(scenario, waveguide=guide, radio=radio, users=users, study=study, sweep=None)
-
-
-def _dropped_users(scenario: Scenario, drop: int) -> list[User]:
-    """The users of one drop, information users first. They depend on the seed and the drop, never on swept values."""
-    users, (x_side, y_side) = scenario.users, scenario.service_area
-    assert isinstance(users, RandomUsers)
-    stream = random.Random(f"{scenario.seed}/{drop}")  # Python, unlike NumPy, promises this sequence for good
-
-    def place() -> tuple[float, float]:
-        x, y = (low + (high - low) * stream.random() for low, high in (users.x or x_side, users.y or y_side))
-        return x, y
-
-    info: list[User] = [InfoUser(*place(), weight=users.weight, min_rate=users.min_rate) for _ in range(users.info)]
-    return info + [
-        EnergyUser(*place(), harvester=users.harvester, weight=users.weight, min_energy=users.min_energy)
-        for _ in range(users.energy)
-    ]
+        return plain
+    users = dropped_users(scenario, plain, case["drop"]) if "drop" in case else plain.users
+    plain = replaced(plain, users=users, sweep=None)
+    if plain.study.confidence is not None and not plain.has_placement_error:
+        plain = replaced(plain, study=replaced(plain.study, confidence=None))
+    if plain.schemes != scenario.schemes:
+        plain = replaced(plain, access=tuple(SCHEME_KINDS[key]() for key in scenario.schemes))
+    return plain
 
 
 def drop_places(scenario: Scenario) -> tuple[tuple[tuple[float, float], ...], ...]:
-    """Each user's (x, y) in each drop."""
-    drops = scenario.users.drops if isinstance(scenario.users, RandomUsers) else 0
-    return tuple(tuple((user.x, user.y) for user in _dropped_users(scenario, drop)) for drop in range(drops))
+    """Each user's (x, y) in each drop, in the order of `info_names` and `energy_names`.
+
+    Empty if the sweep moves the users, so that no one list holds for every case.
+    """
+    if not isinstance(scenario.users, RandomUsers) or scenario.axes_of("seed", "users.x", "users.y"):
+        return ()
+    everyone = replaced(scenario.users, info=len(scenario.info_names), energy=len(scenario.energy_names))
+    largest = replaced(scenario, users=everyone)
+    return tuple(tuple((u.x, u.y) for u in dropped_users(scenario, largest, drop)) for drop in range(scenario.drops))
 
 
 def targets(scenario: Scenario) -> list[float | None]:
@@ -86,4 +84,5 @@ def targets(scenario: Scenario) -> list[float | None]:
 
 
 def points_per_case(scenario: Scenario) -> int:
+    """Of a case's own scenario, as `at_case` gives it."""
     return len(scenario.systems) * len(scenario.schemes) * len(targets(scenario))

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import passdsl
 from passdsl import units
+from passdsl.dsl.helper_modules import fresh_helpers
 from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError, Problem, collecting, nearest
 from passdsl.files import PathLike, decode, read_bytes
@@ -57,14 +57,13 @@ def load(path: PathLike) -> Scenario:
 @contextmanager
 def _module_for(path: Path) -> Iterator[dict[str, object]]:
     """A namespace in which the file can import its neighbours, as a script can."""
-    module, folder = types.ModuleType(_MODULE), str(path.resolve().parent)
+    module = types.ModuleType(_MODULE)
     module.__file__ = str(path)
     sys.modules[_MODULE] = module
-    sys.path.append(folder)
     try:
-        yield vars(module)
+        with fresh_helpers(path.resolve().parent):
+            yield vars(module)
     finally:
-        del sys.path[len(sys.path) - 1 - sys.path[::-1].index(folder)]
         sys.modules.pop(_MODULE, None)
 
 
@@ -74,7 +73,7 @@ def _explained(error: BaseException, file: str, namespace: dict[str, object]) ->
         return Problem(f"Syntax error: {error.msg}.{shown}", error.filename or file, error.lineno)
     lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == file]
     message = f"{type(error).__name__}: {error}."
-    homes = dict.fromkeys(passdsl.__all__, "passdsl") | dict.fromkeys(units.__all__, "passdsl.units")
+    homes = dict.fromkeys(sys.modules["passdsl"].__all__, "passdsl") | dict.fromkeys(units.__all__, "passdsl.units")
     if isinstance(error, SystemExit):
         message = "The file exits before it ends. Remove the call to exit()."
     elif isinstance(error, NameError | ImportError) and (quoted := re.search(r"name '(\w+)'", str(error))):
@@ -84,5 +83,5 @@ def _explained(error: BaseException, file: str, namespace: dict[str, object]) ->
             message += f" Did you mean {meant}?" if meant != name else ""
             message += f" Use: from {homes[meant]} import {meant}" if meant not in namespace else ""
     elif isinstance(error, TypeError) and re.search("'(Unit|Power|Frequency)'", str(error)):
-        message += " A unit is called on the finished number: dBm(40), uW(2 * 0.05)."
+        message += " A unit is called on its number, as in dBm(40 + 3). Powers add to powers, and scale by numbers."
     return Problem(message, file, lines[-1] if lines else None)

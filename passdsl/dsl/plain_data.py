@@ -1,26 +1,17 @@
-"""Declarations as plain data, in SI, with the unit at the end of each key."""
+"""Declarations as plain data, in SI, with the unit at the end of each key.
+
+This does not use cattrs, as results do. Every `check` and `solve` comes through here, and cattrs would add COST ms
+to each. It would check nothing either: a declaration checks its own fields. A test keeps cattrs out of `check`.
+"""
 
 from typing import Any
 
 import attrs
 
-from passdsl.dsl.declarations import access_schemes, baseline_systems, hardware, methods, studies, users
-from passdsl.dsl.declarations.base import Declaration
-from passdsl.dsl.declarations.sweep import Sweep
-from passdsl.dsl.scenario import Scenario
+from passdsl.dsl.declarations.base import KINDS, Declaration, fields_of, key_of
 from passdsl.units import Frequency, Power
 
-_KINDS: dict[str, Any] = {
-    name: kind
-    for module in (access_schemes, baseline_systems, hardware, methods, studies, users)
-    for name, kind in vars(module).items()
-    if isinstance(kind, type) and issubclass(kind, Declaration) and attrs.has(kind)
-} | {"Scenario": Scenario, "Sweep": Sweep}
-
-
-def key_of(field: "attrs.Attribute[Any]") -> str:
-    """`power` is stored as "power_w"."""
-    return f"{field.name}_{field.metadata['unit']}" if "unit" in field.metadata else field.name
+_QUANTITIES: dict[str | None, Any] = {"w": Power, "hz": Frequency}
 
 
 def to_data(value: Any) -> Any:
@@ -32,9 +23,11 @@ def to_data(value: Any) -> Any:
     if isinstance(value, tuple):
         return [to_data(item) for item in value]
     if isinstance(value, Declaration):
-        every = attrs.fields(type(value))  # type: ignore[arg-type]
-        fields = [f for f in every if "added" not in f.metadata or getattr(value, f.name) != f.default]
-        return {"type": type(value).__name__} | {key_of(f): to_data(getattr(value, f.name)) for f in fields}
+        data = {"type": type(value).__name__}
+        for name, field in fields_of(value).items():
+            if "added" not in field.metadata or getattr(value, name) != field.default:
+                data[key_of(field)] = (_paths_to_data if "paths" in field.metadata else to_data)(getattr(value, name))
+        return data
     return value
 
 
@@ -43,15 +36,38 @@ def from_data(data: Any, unit: str | None = None) -> Any:
     if isinstance(data, list):
         return tuple(from_data(item, unit) for item in data)
     if isinstance(data, dict):
-        if not isinstance(data.get("type"), str) or data["type"] not in _KINDS:
+        kind = KINDS.get(data["type"]) if isinstance(data.get("type"), str) else None
+        if kind is None or not attrs.has(kind):
             raise ValueError(f"{data.get('type')!r} is not a kind of declaration")
-        kind = _KINDS[data["type"]]
         fields = {key_of(field): field for field in attrs.fields(kind)}
         if unknown := data.keys() - fields.keys() - {"type"}:
             raise ValueError(f"{kind.__name__} has no field {min(unknown)!r}")
-        return kind(
-            **{f.name: from_data(data[key], f.metadata.get("unit")) for key, f in fields.items() if key in data}
-        )
-    if unit in ("w", "hz") and type(data) in (int, float):
-        return Power(float(data)) if unit == "w" else Frequency(float(data))
+        arguments = {
+            f.name: _paths_from_data(data[key])
+            if "paths" in f.metadata
+            else from_data(data[key], f.metadata.get("unit"))
+            for key, f in fields.items()
+            if key in data
+        }
+        return kind(**arguments)
+    if unit in _QUANTITIES and type(data) in (int, float):
+        return _QUANTITIES[unit](float(data))
     return data
+
+
+def _unit_in(value: Any) -> str | None:
+    if isinstance(value, tuple):
+        return next(filter(None, map(_unit_in, value)), None)
+    return next((unit for unit, kind in _QUANTITIES.items() if isinstance(value, kind)), None)
+
+
+def _paths_to_data(swept: Any) -> Any:
+    """A list, because the order of a sweep's paths is the order of its cases."""
+    return [{"path": path, "values": to_data(values), "unit": _unit_in(values)} for path, values in swept]
+
+
+def _paths_from_data(data: Any) -> Any:
+    try:
+        return tuple((item["path"], from_data(item["values"], item["unit"])) for item in data)
+    except (KeyError, TypeError) as error:
+        raise ValueError("Sweep.fields should be a list of paths with their values and unit") from error

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from attrs import Factory, frozen
 
 from passdsl.dsl.cases import Case
+from passdsl.dsl.declarations.base import restoring
 from passdsl.dsl.plain_data import from_data, to_data
 from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError, Problem
@@ -173,7 +174,8 @@ class Result:
             message = f"The result has format {data['format']}, newer than the {FORMAT} that passdsl {VERSION} reads."
             raise InputError(Problem(f"{message} Upgrade passdsl.", file))
         try:
-            scenario = from_data(data.get("scenario"))
+            with restoring():
+                scenario = from_data(data.get("scenario"))
             if not isinstance(scenario, Scenario) or data.get("seed") != scenario.seed:
                 raise ValueError("its scenario is missing or has another seed")
             return from_record(cls, data | {"scenario": scenario}, "result")

@@ -100,7 +100,9 @@ def test_a_sweep_crosses_its_lists_and_covers_all_hardware():
     scenario = shipped(sweep=Sweep(power=[W(1), W(2)], antennas=[2, 3]))
     plain = [at_case(scenario, case) for case in each_case(scenario)]
     assert [(s.radio.power.watts, s.waveguide.antennas) for s in plain] == [(1, 2), (1, 3), (2, 2), (2, 3)]
-    assert attrs.fields_dict(Sweep).keys() == attrs.fields_dict(Radio).keys() | attrs.fields_dict(Waveguide).keys() - {
+    assert attrs.fields_dict(Sweep).keys() - {"fields"} == attrs.fields_dict(Radio).keys() | attrs.fields_dict(
+        Waveguide
+    ).keys() - {
         "x",
         "y",
     }

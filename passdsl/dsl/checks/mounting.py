@@ -1,11 +1,16 @@
 """Where on a guide the antennas may sit."""
 
+import bisect
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from passdsl.dsl.declarations.hardware import Radio, Waveguide
 from passdsl.notation import with_unit
+
+T = TypeVar("T", float, tuple[float, float])
 
 SLACK_M = 1e-9
 """Spacing and range hold to this."""
@@ -14,43 +19,73 @@ LEAST_SPACING_M = 10 * SLACK_M
 
 
 def spacing(guide: Waveguide, radio: Radio) -> float:
-    """The least distance between two antennas, in metres."""
+    """The minimum distance between two antennas, in metres."""
     return radio.wavelength / 2 if guide.min_spacing is None else max(guide.min_spacing, LEAST_SPACING_M)
 
 
-def stretches(guide: Waveguide) -> list[tuple[float, float]]:
-    """The closed intervals that may hold antennas, from the feed on. A site is an interval of no length."""
+@functools.lru_cache(maxsize=8)
+def ascending(items: tuple[T, ...]) -> tuple[T, ...]:
+    """Each site or zone once. Cached, because every case of a sweep asks for the same ones."""
+    return tuple(sorted(set(items)))
+
+
+def _outside_zones(guide: Waveguide) -> Iterator[tuple[float, float]]:
     start, end = guide.ends
-    free = []
-    for low, high in sorted(zone for zone in guide.keep_out if zone[0] < zone[1]):
-        if start <= min(low, end):
-            free.append((start, min(low, end)))
-        start = max(start, high)
+    for low, high in ascending(guide.keep_out):
+        if low < high:
+            if start <= min(low, end):
+                yield start, min(low, end)
+            start = max(start, high)
     if start <= end:
-        free.append((start, end))
+        yield start, end
+
+
+def each_stretch(guide: Waveguide) -> Iterator[tuple[float, float]]:
+    """The closed intervals that may hold antennas, from the feed on. A site is an interval of no length."""
     if guide.sites is None:
-        return free
-    return [(x, x) for x in sorted(set(guide.sites)) if any(a - SLACK_M <= x <= b + SLACK_M for a, b in free)]
+        yield from _outside_zones(guide)
+        return
+    sites, index = ascending(guide.sites), 0
+    for low, high in _outside_zones(guide):
+        index = bisect.bisect_left(sites, low - SLACK_M, index)
+        while index < len(sites) and sites[index] <= high + SLACK_M:
+            yield sites[index], sites[index]
+            index += 1
 
 
-def capacity(free: list[tuple[float, float]], gap: float) -> int:
-    """How many antennas fit into these stretches, `gap` apart."""
+def stretches(guide: Waveguide) -> list[tuple[float, float]]:
+    return list(each_stretch(guide))
+
+
+def capacity(free: Iterable[tuple[float, float]], gap: float, enough: float = math.inf) -> int:
+    """How many antennas fit into these stretches, `gap` apart. Counting stops once there are `enough`."""
     count, earliest = 0, -math.inf
     for low, high in free:
         first = max(low, earliest)
         fit = max(0, math.floor((high - first + 1e-12) / gap) + 1)
         if fit:
             count, earliest = count + fit, first + fit * gap
+        if count >= enough:
+            break
     return count
+
+
+def _is_free(guide: Waveguide, x: float) -> bool:
+    if guide.sites is not None:
+        sites = ascending(guide.sites)
+        near = sites[bisect.bisect_left(sites, x - SLACK_M) : bisect.bisect_right(sites, x + SLACK_M)]
+    else:
+        near = (x,)
+    return any(low - SLACK_M <= place <= high + SLACK_M for place in near for low, high in _outside_zones(guide))
 
 
 def faults(guide: Waveguide, radio: Radio, positions: Iterable[float]) -> Iterator[str]:
     """A sentence for each rule that a placement breaks."""
-    row, free, gap, (start, end) = sorted(positions), stretches(guide), spacing(guide, radio), guide.ends
+    row, gap, (start, end) = sorted(positions), spacing(guide, radio), guide.ends
     for x in row:
         if not start - SLACK_M <= x <= end + SLACK_M:
             yield f"the antenna at {x:g} m is off the guide, which runs from {start:g} to {end:g} m."
-        elif not any(low - SLACK_M <= x <= high + SLACK_M for low, high in free):
+        elif not _is_free(guide, x):
             yield f"the antenna at {x:g} m is {'in a keep_out zone' if guide.sites is None else 'not on a free site'}."
     for left, right in itertools.pairwise(row):
         if right - left < gap - SLACK_M:

@@ -3,22 +3,28 @@
 Their argument types are what mypy accepts for the field.
 """
 
+import contextlib
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any, SupportsFloat, SupportsIndex, TypeVar
 
 from passdsl.dsl.checks import size_limits
-from passdsl.units import Frequency, Power, unwrapped
+from passdsl.units import Frequency, Power, flattened, unwrapped
 
 T = TypeVar("T")
+_NEARLY_WHOLE = 1e-6
+"""Of a number up to 100: the rounding that `geomspace` leaves, even in single precision."""
 _short = reprlib.Repr()
 _short.maxother = 80
 
 
 class Invalid(ValueError):
     """Each argument is a sentence without its subject: "is nan. Give a finite number."."""
+
+    def about(self, subject: str) -> list[str]:
+        return [f"{subject}{'' if fault.startswith('[') else ' '}{fault}" for fault in self.args]
 
 
 def refuse(value: object, advice: str) -> Invalid:
@@ -42,8 +48,12 @@ def number(value: object, low: float, high: float, unit: str = "", *, above: boo
 
 def whole(value: object, low: int, high: int) -> int:
     value = unwrapped(value)
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
+    if (
+        isinstance(value, float)
+        and math.isfinite(value)
+        and abs(value - round(value)) <= _NEARLY_WHOLE * min(abs(value), 100)
+    ):
+        value = round(value)
     if isinstance(value, bool) or not isinstance(value, int):
         raise refuse(value, "Give a whole number.")
     if not low <= value <= high:
@@ -64,9 +74,18 @@ def is_list(value: object) -> bool:
 
 
 def each(values: object, convert: Callable[[Any], T], most: int, least: int = 1) -> tuple[T, ...]:
-    """A list, tuple, range or array whose items all pass `convert`."""
+    """A list, tuple, range, array or table whose items all pass `convert`. A lone column or row is a list."""
+    shape = getattr(values, "shape", None)
+    if isinstance(values, Sized) and is_list(values) and shape != () and len(values) > most:
+        raise Invalid(f"has more than {most} items, which is the limit.")
+    if isinstance(shape, tuple) and len(shape) == 2 and 1 in shape:
+        with contextlib.suppress(Invalid):
+            return each(unwrapped(values), convert, most, least)
+        values = flattened(values)
     values = unwrapped(values)
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+    if isinstance(values, Mapping):
+        raise refuse(values, "Give a list, such as list(d.values()) for the values of a dict d.")
+    if not isinstance(values, Iterable) or not is_list(values):
         raise refuse(values, f"Give a list: [{_short.repr(values)}].")
     items: list[T] = []
     faults: list[str] = []
@@ -76,7 +95,7 @@ def each(values: object, convert: Callable[[Any], T], most: int, least: int = 1)
         try:
             items.append(convert(item))
         except Invalid as error:
-            faults += [f"[{index}]{'' if fault.startswith('[') else ' '}{fault}" for fault in error.args]
+            faults += error.about(f"[{index}]")
     if faults:
         raise Invalid(*faults[:10])
     if len(items) < least:
@@ -144,7 +163,7 @@ def length(value: SupportsFloat) -> float:
 
 
 def interval(value: Iterable[SupportsFloat]) -> tuple[float, float]:
-    ends = unwrapped(value)
+    ends = flattened(value)
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise refuse(value, "Give a pair (from, to) in metres.")
     start, end = each(ends, coordinate, 2)

@@ -1,25 +1,32 @@
 """The fields of a scenario, and the plain facts that follow from them."""
 
-from collections.abc import Iterable
-from typing import Any, SupportsIndex, get_args
+import itertools
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, Self, SupportsIndex, get_args
 
 from attrs import field, frozen
 
 from passdsl.dsl.checks import size_limits, values
 from passdsl.dsl.declarations.access_schemes import FDMA, NOMA, SDMA, TDMA, Access
-from passdsl.dsl.declarations.base import Declaration
+from passdsl.dsl.declarations.base import Declaration, replaced
 from passdsl.dsl.declarations.baseline_systems import PINCHING, Baseline
 from passdsl.dsl.declarations.hardware import Guides, ParallelGuides, Radio, Waveguide, each_guide, service_area
 from passdsl.dsl.declarations.methods import Paper, Refined
 from passdsl.dsl.declarations.studies import Evaluate, ParetoFront, Rows, Study
-from passdsl.dsl.declarations.sweep import Sweep
-from passdsl.dsl.declarations.users import EnergyUser, InfoUser, RandomUsers, User
+from passdsl.dsl.declarations.sweep import Axis, Sweep
+from passdsl.dsl.declarations.users import EnergyUser, InfoUser, RandomUsers, User, names_of
+from passdsl.errors import Problem
 from passdsl.units import unwrapped
+
+_INFO_USER, _ENERGY_USER = InfoUser(0, 0), EnergyUser(0, 0)
 
 
 def _users(value: Iterable[User] | RandomUsers) -> tuple[User, ...] | RandomUsers:
     if isinstance(value, RandomUsers):
         return value
+    if hasattr(value, "columns"):
+        raise values.Invalid("is a table. Save it as CSV, and give read_users(path).")
     users = values.each(value, lambda user: values.instance(user, InfoUser, EnergyUser), 100_000)
     for kind in (InfoUser, EnergyUser):
         if (count := sum(isinstance(user, kind) for user in users)) > size_limits.USERS_OF_A_KIND:
@@ -90,7 +97,44 @@ class ScenarioParts(Declaration):
     sweep: Sweep | None = field(default=None, converter=_sweep)
     seed: int = field(default=0, converter=_seed)
 
+    @cached_property
+    def bound_sweep(self) -> tuple[tuple[Axis, ...], tuple[Problem, ...]]:
+        """The sweep's sound axes, and the problems of the others."""
+        return self.sweep.bound_to(self) if self.sweep else ((), ())
+
     @property
+    def axes(self) -> tuple[Axis, ...]:
+        return self.bound_sweep[0] if getattr(self, "sweep", None) else ()  # a faulty sweep is unset
+
+    def axes_of(self, *parts: str) -> tuple[Axis, ...]:
+        """The axes that change any of these parts, such as "users" or "radio.frequency"."""
+        routes = [tuple(part.split(".")) for part in parts]
+        return tuple(axis for axis in self.axes if any(map(axis.targets[0].overlaps, routes)))
+
+    def combinations(self, axes: tuple[Axis, ...]) -> Iterator[tuple[tuple[Any, ...], Self]]:
+        """Each choice of values on these axes, and the scenario with them in place and no sweep."""
+        unswept = replaced(self, sweep=None) if self.axes else self
+        for choice in itertools.product(*(axis.values for axis in axes)):
+            variant = unswept
+            for axis, value in zip(axes, choice, strict=True):
+                variant = axis.applied(variant, value)
+            yield choice, variant
+
+    def variants(self, *parts: str) -> Iterator[Self]:
+        """The scenario with each combination of the swept values that change these parts."""
+        return (variant for _, variant in self.combinations(self.axes_of(*parts)))
+
+    @property
+    def drops(self) -> int:
+        """One for listed users."""
+        return self.users.drops if isinstance(self.users, RandomUsers) else 1
+
+    @cached_property
+    def has_placement_error(self) -> bool:
+        """On any guide, in any case."""
+        return any(guide.placement_error for case in self.variants("waveguide") for guide in case.guides)
+
+    @cached_property
     def guides(self) -> tuple[Waveguide, ...]:
         """Every guide in the room."""
         return each_guide(self.waveguide)
@@ -115,29 +159,32 @@ class ScenarioParts(Declaration):
         """In the order of declaration. Random users have none until a drop is chosen."""
         return () if isinstance(self.users, RandomUsers) else tuple(u for u in self.users if isinstance(u, EnergyUser))
 
-    @property
+    @cached_property
     def info_names(self) -> tuple[str, ...]:
-        """Each information user's name, or IU1, IU2, ..."""
-        given = [None] * self.users.info if isinstance(self.users, RandomUsers) else [u.name for u in self.info_users]
-        return tuple(name or f"IU{number}" for number, name in enumerate(given, 1))
+        """Each information user's name, or IU1, IU2, ... If their number is swept, those of the case with most."""
+        if self.axes_of("users"):
+            return max((case.info_names for case in self.variants("users")), key=len)
+        return names_of([_INFO_USER] * self.users.info if isinstance(self.users, RandomUsers) else self.info_users)
 
-    @property
+    @cached_property
     def energy_names(self) -> tuple[str, ...]:
-        """Each energy user's name, or EU1, EU2, ..."""
+        """Each energy user's name, or EU1, EU2, ... If their number is swept, those of the case with most."""
+        if self.axes_of("users"):
+            return max((case.energy_names for case in self.variants("users")), key=len)
         users = self.users
-        given = [None] * users.energy if isinstance(users, RandomUsers) else [u.name for u in self.energy_users]
-        return tuple(name or f"EU{number}" for number, name in enumerate(given, 1))
+        return names_of([_ENERGY_USER] * users.energy if isinstance(users, RandomUsers) else self.energy_users)
 
-    @property
+    @cached_property
     def schemes(self) -> tuple[str, ...]:
-        """The keys of the schemes to solve. Without `access`: all that apply, or one where they coincide."""
+        """The keys of the schemes to solve, in every case alike. Without `access`, the usual ones that apply."""
         if self.access is not None:
             return tuple(scheme.key for scheme in self.access)
-        if len(self.given_placement or ()) > 1:
+        several = {len(case.guides) > 1 for case in self.variants("waveguide")}
+        slots = max(len(case.given_placement or ()) for case in self.variants("study", "waveguide"))
+        if slots > 1 or len(several) > 1:
             return (TDMA.key,)
-        if len(self.guides) > 1:
-            return (SDMA.key, TDMA.key) if len(self.info_names) > 1 else (SDMA.key,)
-        return (FDMA.key, TDMA.key, NOMA.key) if len(self.info_names) > 1 else (FDMA.key,)
+        usual = (SDMA.key, TDMA.key) if True in several else (FDMA.key, TDMA.key, NOMA.key)
+        return usual if len(self.info_names) > 1 else usual[:1]  # with one user they coincide
 
     @property
     def systems(self) -> tuple[str, ...]:

@@ -64,8 +64,8 @@ class ParetoFront(Question):
     """
 
     key: ClassVar[str] = "pareto_front"
-    points: int | None = field(default=None, converter=_points)
-    floors: tuple[Power, ...] | None = field(default=None, converter=_floors, metadata=WATTS)
+    points: int | None = field(default=None, converter=_points, metadata={"instead_of": "floors"})
+    floors: tuple[Power, ...] | None = field(default=None, converter=_floors, metadata=WATTS | {"instead_of": "points"})
     confidence: float | None = field(default=None, converter=_confidence)
     rate: Rule = field(default="min", converter=_rule, kw_only=True, metadata=ADDED)
     energy: Rule = field(default="min", converter=_rule, kw_only=True, metadata=ADDED)
@@ -108,6 +108,11 @@ class WeightedSum(Question):
 _Row = Iterable[SupportsFloat]
 
 
+def _opened(item: Any) -> Any:
+    item = unwrapped(item)
+    return values.each(item, unwrapped, size_limits.ANTENNAS, least=0) if values.is_list(item) else item
+
+
 def _placements(value: _Row | Iterable[_Row] | Iterable[Iterable[_Row]]) -> Any:
     """Rows of positions, or tables of rows. A lone row becomes a table of one row."""
 
@@ -117,10 +122,10 @@ def _placements(value: _Row | Iterable[_Row] | Iterable[Iterable[_Row]]) -> Any:
     def table(rows: Any) -> Rows:
         return values.each(rows, row, max(size_limits.USERS_OF_A_KIND, size_limits.GUIDES))
 
-    items = values.each(value, unwrapped, size_limits.ANTENNAS)
+    items = values.each(value, _opened, size_limits.ANTENNAS)
     if not values.is_list(items[0]):
         return (row(items),)
-    if isinstance(items[0], list | tuple) and items[0] and values.is_list(unwrapped(items[0][0])):
+    if items[0] and values.is_list(unwrapped(items[0][0])):
         return values.each(items, table, size_limits.USERS_OF_A_KIND)
     return table(items)
 

@@ -1,13 +1,17 @@
 """Information users, energy users and their harvesters. Coordinates are metres; the ground is z = 0."""
 
-from collections.abc import Iterable
-from typing import SupportsFloat, SupportsIndex, get_args
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import ClassVar, SupportsFloat, SupportsIndex, get_args
 
 from attrs import field, frozen
 
 from passdsl.dsl.checks import size_limits, values
-from passdsl.dsl.declarations.base import ADDED, METRES, WATTS, Declaration, problem_at
+from passdsl.dsl.declarations.base import ADDED, BPS_HZ, METRES, WATTS, Declaration, problem_at
 from passdsl.errors import Problem
+from passdsl.notation import with_unit
 from passdsl.units import Power, W
 
 
@@ -47,6 +51,34 @@ class MeasuredHarvester(Declaration):
     inputs: tuple[Power, ...] = field(converter=_powers, metadata=WATTS)
     outputs: tuple[Power, ...] = field(converter=_powers, metadata=WATTS)
 
+    def _conflicts(self) -> Iterable[Problem]:
+        if len(self.inputs) != len(self.outputs):
+            message = f"MeasuredHarvester has {len(self.inputs)} inputs and {len(self.outputs)} outputs."
+            yield problem_at(self, "outputs", f"{message} Give one output for each input.")
+            return
+        for _, field_name, fault in itertools.islice(curve_faults(self.inputs, self.outputs), 10):
+            yield problem_at(self, field_name, f"MeasuredHarvester: {fault}")
+
+
+def curve_faults(inputs: Sequence[Power], outputs: Sequence[Power]) -> Iterator[tuple[int, str, str]]:
+    """What no rectifier's curve can do: the index of the point, the field at fault, and a sentence."""
+    for index, (received, given) in enumerate(zip(inputs, outputs, strict=True)):
+        at = f"at an input of {_watts(received)}"
+        if given.watts > received.watts * (1 + 1e-12):  # the same power in two units may differ by rounding
+            yield index, "outputs", f"the output {at} is {_watts(given)}, more than it receives. Check the units."
+        if index and received <= inputs[index - 1]:
+            message = f"the input {_watts(received)} follows {_watts(inputs[index - 1])}."
+            yield index, "inputs", f"{message} Give each input once, in rising order."
+        elif index and given < outputs[index - 1]:
+            message = f"the curve falls from {_watts(outputs[index - 1])} to {_watts(given)} {at}."
+            yield index, "outputs", f"{message} It must never fall: end it at its peak, from where it is taken as flat."
+    if not any(given.watts for given in outputs):
+        yield 0, "outputs", "every output is zero. Give a curve that harvests something."
+
+
+def _watts(power: Power) -> str:
+    return with_unit(power.watts, "W", 6) + f" ({power.dbm:.6g} dBm)" * power.spelling.startswith("dB")
+
 
 Harvester = LinearHarvester | LogisticHarvester | MeasuredHarvester
 """Every harvester. Adding one here registers it."""
@@ -57,6 +89,8 @@ def _harvester(value: Harvester) -> Harvester:
 
 
 def _weight(value: SupportsFloat) -> float:
+    if values.number(value, -math.inf, math.inf) <= 0:
+        raise values.refuse(value, "A weight must be above zero. To leave a user out, remove it.")
     return values.number(value, 1e-6, 1e6)
 
 
@@ -68,6 +102,7 @@ def _min_rate(value: SupportsFloat) -> float:
 class User(Declaration):
     """What both kinds of user have."""
 
+    abbreviation: ClassVar[str]
     x: float = field(converter=values.coordinate, metadata=METRES)
     y: float = field(converter=values.coordinate, metadata=METRES)
     z: float = field(default=0.0, converter=values.coordinate, metadata=METRES)
@@ -76,20 +111,34 @@ class User(Declaration):
 
 @frozen
 class InfoUser(User):
-    """A user that decodes data. Without a `noise` of its own it has the radio's."""
+    """A user that decodes data. Without a `noise` of its own it has the radio's.
 
+    Its rate is at least `min_rate` (bit/s/Hz) at every point, and counts in the objective by its `weight`.
+    """
+
+    abbreviation: ClassVar[str] = "IU"
     noise: Power | None = field(default=None, converter=values.optional_power, metadata=WATTS)
     weight: float = field(default=1.0, converter=_weight, kw_only=True, metadata=ADDED)
-    min_rate: float = field(default=0.0, converter=_min_rate, kw_only=True, metadata=ADDED | {"unit": "bps_hz"})
+    min_rate: float = field(default=0.0, converter=_min_rate, kw_only=True, metadata=ADDED | BPS_HZ)
 
 
 @frozen
 class EnergyUser(User):
-    """A user that harvests power."""
+    """A user that harvests at least `min_energy` at every point, and counts towards the floor by its `weight`."""
 
+    abbreviation: ClassVar[str] = "EU"
     harvester: Harvester = field(default=LinearHarvester(), converter=_harvester)
     weight: float = field(default=1.0, converter=_weight, kw_only=True, metadata=ADDED)
     min_energy: Power = field(default=W(0), converter=values.power_or_zero, kw_only=True, metadata=ADDED | WATTS)
+
+
+def names_of(users: Iterable[User]) -> tuple[str, ...]:
+    """Each user's own name, or its kind and its number among that kind: IU1, EU1, IU2."""
+    counts, names = Counter[str](), []
+    for user in users:
+        counts[user.abbreviation] += 1
+        names.append(user.name or f"{user.abbreviation}{counts[user.abbreviation]}")
+    return tuple(names)
 
 
 def _headcount(value: SupportsIndex) -> int:
@@ -119,7 +168,7 @@ class RandomUsers(Declaration):
     y: tuple[float, float] | None = field(default=None, converter=_side, metadata=METRES)
     harvester: Harvester = field(default=LinearHarvester(), converter=_harvester)
     weight: float = field(default=1.0, converter=_weight, kw_only=True, metadata=ADDED)
-    min_rate: float = field(default=0.0, converter=_min_rate, kw_only=True, metadata=ADDED | {"unit": "bps_hz"})
+    min_rate: float = field(default=0.0, converter=_min_rate, kw_only=True, metadata=ADDED | BPS_HZ)
     min_energy: Power = field(default=W(0), converter=values.power_or_zero, kw_only=True, metadata=ADDED | WATTS)
 
     def _conflicts(self) -> Iterable[Problem]:

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from passdsl import InputError, Result, report
 from passdsl.errors import Problem
@@ -36,9 +37,10 @@ def check_distinct(csv: Path | None, mat: Path | None) -> None:
         raise InputError(Problem("It is given for both --csv and --mat. Give two names.", str(csv)))
 
 
-def draw(results: Result | dict[str, Result], folder: Path, formats: Iterable[str] = FORMATS) -> list[Path]:
-    from passdsl.models import received_power
-
-    figures = report.figures(results, received_power)
+def draw(
+    results: Result | dict[str, Result], folder: Path, formats: Iterable[str] = FORMATS, **choice: Any
+) -> list[Path]:
+    """`choice` is passed on to `report.figures`."""
+    figures = report.figures(results, **choice)
     with writing(folder):
         return report.save_figures(figures, folder, formats)

@@ -4,8 +4,17 @@ from collections.abc import Iterator
 
 from passdsl.dsl.cases import targets
 from passdsl.notation import prefix_for
-from passdsl.report.labels import case_label
-from passdsl.report.plots.chart import Chart, Curve, SweptAxis, ValueAxis, joined, spread_over, traits_of, unsolved
+from passdsl.report.labels import case_label, joined
+from passdsl.report.plots.chart import (
+    Chart,
+    Curve,
+    SweptAxis,
+    ValueAxis,
+    common_target,
+    spread_over,
+    traits_of,
+    unsolved,
+)
 from passdsl.report.series import Series, energy_of, grouped
 from passdsl.results.result import Point
 
@@ -113,12 +122,6 @@ def shown_floors(series: Series, count: int) -> tuple[list[int], str]:
         return [0], "The fronts' other floors differ from case to case."
     indices = spread_over(count, MOST_FLOORS)
     return indices, f"At {len(indices)} of each front's {count} points." * (len(indices) < count)
-
-
-def common_target(series: Series, points: list[Point]) -> str:
-    """Their floor or ρ in words, unless it is itself what is swept."""
-    known = {series.measure.target(p) for p in points if p.energy_floor_w is not None or p.rho is not None}
-    return known.pop() if len(known) == 1 else ""
 
 
 def convergence(series: list[Series]) -> Iterator[Chart]:

@@ -1,17 +1,21 @@
 """What a figure of curves says, as plain numbers and words. The figures and the HTML page draw from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from passdsl.dsl.cases import Case, case_key
-from passdsl.report.labels import STATUSES, case_label, swept_number, swept_text, swept_title
+from passdsl.report.labels import STATUSES, case_label, joined, swept_number, swept_text, swept_title
 from passdsl.report.measure import Measure
-from passdsl.report.series import Series, grouped, main_axis
+from passdsl.report.series import Series, grouped, main_axis, references_of
 from passdsl.results.result import Point, Status
 
 Numbers = Sequence[float | None]
+
+_AXIS_MARGIN = 0.06
+_MOST_FLATTENING = 3
+"""How many times taller than the values need an axis may get for the sake of their intervals."""
 
 
 @frozen(eq=False, kw_only=True)
@@ -96,23 +100,65 @@ class ValueAxis:
 
 
 class SweptAxis:
-    """The swept key with the most values as the x axis: its numbers, or else its values side by side."""
+    """A swept key as the x axis, by default the one with the most values: its numbers, or its values side by side."""
 
-    def __init__(self, cases: list[Case]) -> None:
-        self.key = main_axis(cases)
+    def __init__(self, cases: list[Case], key: str | None = None) -> None:
+        self.key = key or main_axis(cases)
         self.title = swept_title(self.key)
-        values = [same[0] for same in grouped((case[self.key] for case in cases), lambda v: case_key({"": v}))]
-        numeric = all(swept_number(self.key, value) is not None for value in values)
-        self.names = [] if numeric else [swept_text(self.key, value) for value in values]
-        self.counts = all(isinstance(value, int) for value in values)
-        self.sole_value = case_label({self.key: values[0]})
-        self._values = values
+        by_identity = {self._identity(case): case[self.key] for case in cases}
+        self.values = list(by_identity.values())
+        self._indices = {identity: index for index, identity in enumerate(by_identity)}
+        self.texts = [swept_text(self.key, value) for value in self.values]
+        numeric = all(swept_number(self.key, value) is not None for value in self.values)
+        self.names = [] if numeric else self.texts
+        self.counts = all(isinstance(value, int) for value in self.values)
+        self.sole_value = case_label({self.key: self.values[0]})
+
+    def index(self, case: Case) -> int:
+        return self._indices[self._identity(case)]
 
     def x(self, case: Case) -> float:
-        return self._values.index(case[self.key]) if self.names else swept_number(self.key, case[self.key]) or 0.0
+        return self.index(case) if self.names else swept_number(self.key, case[self.key]) or 0.0
 
     def others(self, case: Case) -> str:
         return case_label({key: value for key, value in case.items() if key != self.key})
+
+    def _identity(self, case: Case) -> str:
+        return case_key({self.key: case[self.key]})
+
+
+def with_references(series: list[Series]) -> list[Series]:
+    """After each front of scored placements, the front that the scenario's own method found."""
+    references: dict[int, Point] = {}
+    for of_result in grouped(series, lambda each: each.source):
+        references |= references_of(of_result[0].result)
+    shown = []
+    for each in series:
+        if found := tuple(references[id(point)] for point in each.points if id(point) in references):
+            for points in (each.points, found):
+                shown.append(evolve(each, source=joined(each.source, points[0].method.capitalize()), points=points))
+        else:
+            shown.append(each)
+    return shown
+
+
+def common_target(series: Series, points: list[Point]) -> str:
+    """Their floor or ρ in words, if they have the same."""
+    known = {series.measure.target(p) for p in points if p.energy_floor_w is not None or p.rho is not None}
+    return known.pop() if len(known) == 1 else ""
+
+
+def look_indices(curves: Sequence[Curve]) -> list[tuple[int, int]]:
+    """Each curve's colour, by the first trait that differs, and its dash, by the others."""
+    traits = [(*curve.traits, curve.group) for curve in curves]
+    differing = [column for column in zip(*traits, strict=True) if len(set(column)) > 1] or [tuple(range(len(curves)))]
+    dashes = list(zip(*(differing[1:] or differing), strict=True))
+    return list(zip(_numbered(differing[0]), _numbered(dashes), strict=True))
+
+
+def _numbered(values: Sequence[Hashable]) -> list[int]:
+    distinct = list(dict.fromkeys(values))
+    return [distinct.index(value) for value in values]
 
 
 def dbm(watts: float) -> float:
@@ -124,16 +170,12 @@ def traits_of(series: Series) -> tuple[str, ...]:
 
 
 def status_of(point: Point) -> str:
-    """Of an unsolved point."""
-    return STATUSES[point.status]
+    """Of an unsolved point. Where a given placement is at fault, that is what the reader needs to know."""
+    return point.placement_fault or STATUSES[point.status]
 
 
 def unsolved(x: Sequence[float], points: Sequence[Point]) -> list[tuple[float, str]]:
     return [(at, status_of(p)) for at, p in zip(x, points, strict=True) if p.status != Status.SOLVED]
-
-
-def joined(*parts: str) -> str:
-    return ", ".join(filter(None, parts))
 
 
 def spread_over(count: int, most: int) -> list[int]:
@@ -141,3 +183,17 @@ def spread_over(count: int, most: int) -> list[int]:
     if count <= most:
         return list(range(count))
     return [math.ceil(step * (count - 1) / max(most - 1, 1)) for step in range(most)]
+
+
+def fit_values(values: Sequence[float], intervals: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], str]:
+    """The limits of an axis, and a note if the intervals are cut because they would flatten the values."""
+    low, high, note = min(values, default=0.0), max(values, default=1.0), ""
+    span = high - low
+    lowest, highest = min([low, *(a for a, _ in intervals)]), max([high, *(b for _, b in intervals)])
+    if highest - lowest > _MOST_FLATTENING * span and (span or math.isinf(lowest)):
+        lowest, highest = max(lowest, low - (span or 1) / 4), min(highest, high + (span or 1) / 4)
+        widest = max(b - a for a, b in intervals)
+        how_wide = "some reach zero watts" if math.isinf(widest) else f"the widest is ±{widest / 2:.3g}"
+        note = f"Intervals run off the axis: {how_wide}. More drops narrow them."
+    margin = _AXIS_MARGIN * (highest - lowest if highest - lowest > 1e-6 * abs(highest) else abs(highest) or 1)
+    return (lowest - margin, highest + margin), note

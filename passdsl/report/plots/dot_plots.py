@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from passdsl.notation import prefix_for
-from passdsl.report.labels import RATE, short
-from passdsl.report.plots.chart import Chart, Curve, joined, traits_of
+from passdsl.report.labels import RATE, joined, short
+from passdsl.report.plots.chart import Chart, Curve, fit_values, traits_of
 from passdsl.report.plots.scene import Shown
-from passdsl.report.plots.style import DOTTED, SMALL_PRINT_POINTS, JournalFigure, even_pages, fit_values, literal
+from passdsl.report.plots.style import DOTTED, SMALL_PRINT_POINTS, JournalFigure, even_pages, literal
 from passdsl.report.plots.symbols import Style, changed, styles_of
 
 MOST_ROWS = 24
@@ -80,7 +80,7 @@ def _in_figures(curve: Curve, decimals: int) -> str:
     if not curve.solved:
         return curve.missing[0][1] if curve.missing else unmet or "none"
     value, bound = curve.solved[0][1], next(iter(curve.bounds), None)
-    gap = "" if bound is None else f"gap {abs(bound - value):.2g}"
+    gap = "" if bound is None else f"gap {math.ceil(abs(bound - value) * 10**decimals) / 10**decimals:.{decimals}f}"
     return joined(f"{value:.{decimals}f}".replace("-", "−"), unmet or gap)
 
 

@@ -14,8 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from passdsl.report.labels import joined
 from passdsl.report.plots import dot_plots
-from passdsl.report.plots.chart import Chart, Curve, Numbers, joined
+from passdsl.report.plots.chart import Chart, Curve, Numbers, fit_values
 from passdsl.report.plots.style import (
     DOTTED,
     MARKERS,
@@ -23,7 +24,6 @@ from passdsl.report.plots.style import (
     SMALL_PRINT_POINTS,
     JournalFigure,
     even_pages,
-    fit_values,
     literal,
 )
 from passdsl.report.plots.symbols import Spots, Style, changed, marked, neighbours, nested, styles_of

@@ -8,8 +8,8 @@ from attrs import evolve, frozen
 from passdsl.notation import prefix_for
 from passdsl.report.averages import Mean, Sample, pairs_of, samples_of
 from passdsl.report.labels import counted
-from passdsl.report.plots.case_charts import common_target, shown_floors
-from passdsl.report.plots.chart import Chart, Curve, SweptAxis, ValueAxis, traits_of
+from passdsl.report.plots.case_charts import shown_floors
+from passdsl.report.plots.chart import Chart, Curve, SweptAxis, ValueAxis, common_target, traits_of
 from passdsl.report.series import Series, grouped
 from passdsl.results.result import Point, Status
 

@@ -10,6 +10,7 @@ from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError, nearest, notify
 from passdsl.files import PathLike, replacing
 from passdsl.report.labels import case_label, counted, printable
+from passdsl.report.plots.chart import Chart, with_references
 from passdsl.report.series import Results, Series, by_question, series_of
 from passdsl.results.result import Point
 
@@ -71,7 +72,7 @@ def figures(
     from passdsl.report.plots.fonts import families_for
     from passdsl.report.plots.style import journal_style
 
-    wanted, series = _checked(kinds), series_of(result)
+    wanted, series = _checked(kinds), with_references(series_of(result))
     if most is not None and (not isinstance(most, int) or most < 1):
         raise InputError(f"most={most!r} is no number of figures. Give 1 or more, or None for all.")
     drawers, families, drawn, notices = (
@@ -110,7 +111,6 @@ def _drawers(
     series: list[Series], at: Point | None, received_power: ReceivedPower | None
 ) -> dict[str, Callable[[], Iterator[_Page]]]:
     from passdsl.report.plots import case_charts, dot_plots, drawing, drop_charts, room_plans
-    from passdsl.report.plots.chart import Chart
     from passdsl.report.plots.scene import Shown, shown_designs
 
     questions, rooms = by_question(series), list(shown_designs(series, at))

@@ -7,8 +7,7 @@ from attrs import frozen
 
 from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError
-from passdsl.report.labels import case_label
-from passdsl.report.plots.chart import joined
+from passdsl.report.labels import case_label, joined
 from passdsl.report.series import Series, at_one_floor, by_case, grouped
 from passdsl.results.result import Point, Status
 

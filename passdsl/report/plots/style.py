@@ -26,9 +26,6 @@ _TITLE_LETTERS, _NOTE_LETTERS = 60, 76  # on a line as wide as the figure
 _MOST_LEGEND_COLUMNS = 5
 _NOTEBOOK_DPI = 300
 """Shown at half size, which is sharp on any screen."""
-_AXIS_MARGIN = 0.06
-_MOST_FLATTENING = 3
-"""How many times taller than the values need an axis may get for the sake of their intervals."""
 
 SETTINGS: dict[Any, Any] = {
     "font.size": 8,
@@ -152,17 +149,3 @@ def even_pages(groups: Sequence[Sequence[T]], most: int) -> list[list[T]]:
     count = math.ceil(len(groups) / (most // largest))
     cuts = [math.ceil(page * len(groups) / max(count, 1)) for page in range(count + 1)]
     return [[item for group in groups[start:stop] for item in group] for start, stop in itertools.pairwise(cuts)]
-
-
-def fit_values(values: Sequence[float], intervals: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], str]:
-    """The limits of an axis, and a note if the intervals are cut because they would flatten the values."""
-    low, high, note = min(values, default=0.0), max(values, default=1.0), ""
-    span = high - low
-    lowest, highest = min([low, *(a for a, _ in intervals)]), max([high, *(b for _, b in intervals)])
-    if highest - lowest > _MOST_FLATTENING * span and (span or math.isinf(lowest)):
-        lowest, highest = max(lowest, low - (span or 1) / 4), min(highest, high + (span or 1) / 4)
-        widest = max(b - a for a, b in intervals)
-        how_wide = "some reach zero watts" if math.isinf(widest) else f"the widest is ±{widest / 2:.3g}"
-        note = f"Intervals run off the axis: {how_wide}. More drops narrow them."
-    margin = _AXIS_MARGIN * (highest - lowest if highest - lowest > 1e-6 * abs(highest) else abs(highest) or 1)
-    return (lowest - margin, highest + margin), note

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from passdsl.report.plots.chart import Curve
+from passdsl.report.plots.chart import Curve, look_indices
 from passdsl.report.plots.style import COLOURS, DASHES, MARKERS, SETTINGS
 
 Style = dict[str, Any]
@@ -22,10 +22,7 @@ _MOST_NESTED = 4
 
 
 def styles_of(curves: Sequence[Curve]) -> list[Style]:
-    """A colour for the first trait that differs, a dash for the others, and a hollow marker for each curve."""
-    traits = [(*curve.traits, curve.group) for curve in curves]
-    differing = [column for column in zip(*traits, strict=True) if len(set(column)) > 1] or [tuple(range(len(curves)))]
-    colours, dashes = _numbered(differing[0]), _numbered(list(zip(*(differing[1:] or differing), strict=True)))
+    """Each curve has a marker of its own, which is hollow, so that it hides no other."""
     return [
         {
             "color": COLOURS[colour % len(COLOURS)],
@@ -33,17 +30,12 @@ def styles_of(curves: Sequence[Curve]) -> list[Style]:
             "marker": MARKERS[index % len(MARKERS)],
             "markerfacecolor": "none",
         }
-        for index, (colour, dash) in enumerate(zip(colours, dashes, strict=True))
+        for index, (colour, dash) in enumerate(look_indices(curves))
     ]
 
 
 def changed(style: Style, **changes: Any) -> Style:
     return style | changes
-
-
-def _numbered(values: Sequence[Any]) -> list[int]:
-    distinct = list(dict.fromkeys(values))
-    return [distinct.index(value) for value in values]
 
 
 def nested(styles: Sequence[Style], spots: Sequence[Spots]) -> list[Style]:

@@ -18,6 +18,7 @@ from passdsl.dsl.declarations.users import (
 )
 from passdsl.dsl.loading import load
 from passdsl.dsl.scenario import Scenario
+from passdsl.dsl.tables.harvester_table import read_harvester
 from passdsl.dsl.tables.user_table import read_users
 from passdsl.errors import InputError, InputNotice
 from passdsl.results.result import Limit, Point, Result, Spread, Status
@@ -60,6 +61,7 @@ __all__ = [
     "WeightedSum",
     "__version__",
     "load",
+    "read_harvester",
     "read_users",
 ]
 

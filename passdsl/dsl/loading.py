@@ -26,8 +26,7 @@ def load(path: PathLike) -> Scenario:
     """
     path = Path(path)
     file, data = str(path), read_bytes(path)
-    declared = _CODING.match(data)
-    source = decode(data, path, declared[1].decode() if declared else None)
+    source = decode(data, path, _declared_encoding(data), "Save it as UTF-8, or start it with: # coding: gbk")
     if source.lstrip().startswith("{") and '"format"' in source[:100]:
         raise InputError(Problem(f"This is a result, not a scenario. Read it with: passdsl report {path}", file))
     linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
@@ -52,6 +51,12 @@ def load(path: PathLike) -> Scenario:
     else:
         message = "The file defines no `scenario`. Add scenario = Scenario(...), or start from `passdsl new FILE`."
     raise InputError(Problem(message, file))
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """That of the file's coding line, unless an editor has since saved it as UTF-8."""
+    declared = _CODING.match(data)
+    return declared[1].decode() if declared and data.decode("utf-8", "ignore").encode() != data else None
 
 
 @contextmanager

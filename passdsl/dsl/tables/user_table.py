@@ -1,159 +1,124 @@
 """Users from a table, as spreadsheets save it."""
 
-import csv
-import io
 import re
-import unicodedata
-from decimal import Decimal
-from pathlib import Path
+from collections.abc import Iterator
+from typing import Any
 
-from passdsl.dsl.checks import values
+import attrs
+
+from passdsl.dsl.checks import size_limits, values
+from passdsl.dsl.declarations.base import converted
 from passdsl.dsl.declarations.users import EnergyUser, Harvester, InfoUser, LinearHarvester, User
+from passdsl.dsl.tables.numerals import METRES, PLAIN, RATES, WATTS, words
+from passdsl.dsl.tables.table import BadCell, Column, Table, beside_caller
 from passdsl.errors import InputError, Origin, Problem, complain
-from passdsl.files import PathLike, decode, read_bytes
-from passdsl.units import dBm
+from passdsl.files import PathLike
+from passdsl.units import Power
 
-_KINDS = {"info": InfoUser, "iu": InfoUser, "information": InfoUser, "energy": EnergyUser, "eu": EnergyUser}
-_METRES = {"": "1", "m": "1", "metre": "1", "meter": "1", "metres": "1", "meters": "1", "cm": "0.01", "mm": "0.001"}
-_UNITS = {"kind": {"": "1"}, "name": {"": "1"}, "x": _METRES, "y": _METRES, "z": _METRES, "noise": {"dbm": "1"}}
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
+_KINDS: dict[str, Any] = dict.fromkeys(("info", "iu", "information"), InfoUser) | {
+    "energy": EnergyUser,
+    "eu": EnergyUser,
+}
+_COLUMNS = (
+    Column("kind", required=True, aliases=("type",)),
+    Column("x", METRES, required=True, example="x_m"),
+    Column("y", METRES, required=True, example="y_m"),
+    Column("z", METRES, example="z_m"),
+    Column("name"),
+    Column("noise", WATTS, aliases=("noise power",), example="noise_dbm"),
+    Column("weight", PLAIN, is_common_word=True),
+    Column("min_rate", RATES, aliases=("minimum rate", "minrate"), example="min_rate_bps_hz"),
+    Column("min_energy", WATTS, aliases=("minimum energy", "minenergy"), example="min_energy_uw, or min_energy_dbm"),
+)
+_NOT_APPLICABLE = ("nan", "na", "n/a", "#n/a", "none", "null", "-", "–", "—")
 _MOST_REPORTED = 20
 
-_Rows = list[tuple[int, list[str]]]
-"""Each row that is not empty, with the line on which it starts."""
 
+def read_users(
+    path: PathLike,
+    harvester: Harvester = LinearHarvester(),  # noqa: B008  (it is frozen)
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> list[User]:
+    """The users of a CSV or .xlsx table: kind, x, y, and optionally z, name, noise_dbm, weight, min_rate, min_energy_w.
 
-def read_users(path: PathLike, harvester: Harvester = LinearHarvester()) -> list[User]:  # noqa: B008  (it is frozen)
-    """The users of a CSV file with the columns kind, x, y, and optionally z, name, noise_dbm.
-
-    A relative path starts from the file that calls this. Every energy user gets the `harvester`.
+    A relative path starts from the file that calls this. Every energy user gets the `harvester`. `encoding` is that of
+    a CSV file which is not Unicode, such as "gbk"; `sheet` names a sheet of a workbook.
     """
-    caller = Origin.of_caller().file
-    path = caller.parent / path if caller.is_file() else Path(path)
     try:
-        return _Table(path).users(harvester)
+        try:
+            converted(attrs.fields(EnergyUser).harvester, harvester)
+        except values.Invalid as error:
+            raise InputError(*map(Origin.of_caller().problem, error.about("read_users: harvester"))) from error
+        table = Table(beside_caller(path), _COLUMNS, most_rows=size_limits.TABLE_ROWS, encoding=encoding, sheet=sheet)
+        return _users(table, harvester)
     except InputError as error:
         complain(*error.problems[:_MOST_REPORTED])
-        return [InfoUser(0, 1000)]  # problems are being collected, and this lets the rest of the scenario be checked
+        # Problems are being collected. These two let the rest of the scenario be checked.
+        return [InfoUser(0, 1000), EnergyUser(0, 1000)]
 
 
-def _heading(cell: str) -> tuple[str, str]:
-    """The name and the unit: X (m), x_m and x/m are all the same."""
-    name, *unit = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", cell).lower()) or [""]
-    return {"type": "kind"}.get(name, name), " ".join(word for word in unit if word != "in")
+def _header_faults(table: Table) -> Iterator[str]:
+    """Columns that are too like a known one to be ignored safely, and a table with no rows."""
+    for cell in table.ignored:
+        name, *unit = words(cell) or [""]
+        meant = "name" if sorted(name) == sorted("name") else "z" if name == "height" else None
+        if sorted(name) == sorted("noise") or unit == ["dbm"]:
+            meant = "noise_dbm"
+        if meant and meant.removesuffix("_dbm") not in table:
+            yield f"The column {cell!r} may mean {meant}. Rename it, or remove it."
+    if not table.lines:
+        yield "There are no users under the header. Add a row for each."
 
 
-def _misspelt(name: str, unit: str) -> str | None:
-    """The optional column that an unknown heading may stand for, which it would be unsafe to skip."""
-    if unit == "dbm" or sorted(name) == sorted("noise"):
-        return "noise_dbm"
-    return "name" if sorted(name) == sorted("name") else {"height": "z"}.get(name)
+def _users(table: Table, harvester: Harvester) -> list[User]:
+    if problems := [Problem(fault, table.file, table.header_line) for fault in _header_faults(table)]:
+        raise InputError(*problems)
+    texts = {column.name: table.texts(column.name) for column in _COLUMNS}
+    numbers = {column: table.numbers(column.name) for column in _COLUMNS if column.units}
+    users, noisy = list[User](), list[int]()
+    for index, line in enumerate(table.lines):
+        kind = _KINDS.get(re.sub(r"[\s_]*user$", "", " ".join(words(said := texts["kind"][index]))))
+        if index in table.row_faults or kind is None:
+            unknown = f"kind is {said[:40]!r}. Give info (or IU) or energy (or EU)."
+            problems.append(table.problem(index, table.row_faults.get(index, unknown)))
+            continue
+        fields: dict[str, Any] = {"harvester": harvester} if kind is EnergyUser else {}
+        for column, cells in numbers.items():
+            if kind is EnergyUser and column.name == "noise":
+                noisy += [line] * isinstance(cells[index], float)
+                continue
+            try:
+                fields |= _field(kind, column, texts[column.name][index], cells[index])
+            except values.Invalid as error:
+                problems += [table.problem(index, fault) for fault in error.args]
+        if len(problems) >= _MOST_REPORTED:
+            break
+        if not problems:
+            users.append(kind(name=texts["name"][index] or None, **fields))
+    if problems:
+        raise InputError(*problems)
+    table.announce_ignored()
+    if noisy:
+        table.notice(f"An energy user's noise is ignored, as in row {noisy[0]}.")
+    return users
 
 
-def _rows(text: str, delimiter: str) -> _Rows:
-    reader, rows, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), [], 1
+def _field(kind: Any, column: Column, text: str, number: float | BadCell | None) -> dict[str, Any]:
+    """What one cell adds to its user: nothing, if it is empty. Raises `Invalid`, with whole sentences."""
+    field = attrs.fields_dict(kind).get(column.name)
+    if field is None:
+        if number and text.lower() not in _NOT_APPLICABLE:
+            raise values.Invalid(f"{column.name} is {text[:40]!r}, and an {kind.__name__} has none. Empty the cell.")
+        return {}
+    if isinstance(number, BadCell):
+        raise values.Invalid(number.fault)
+    if number is None:
+        if column.required:
+            raise values.Invalid(f"{column.name} is empty. Give a plain number.")
+        return {}
     try:
-        for row in reader:
-            if any(cells := [cell.strip().strip("\u200b\ufeff") for cell in row]):
-                rows.append((line, cells))
-            line = reader.line_num + 1
-    except csv.Error:
-        return []
-    return rows
-
-
-class _Table:
-    def __init__(self, path: Path) -> None:
-        self._file, data = str(path), read_bytes(path)
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise InputError(Problem("This is a workbook. Save the sheet as CSV.", self._file))
-        text = decode(data, path)
-        candidates = [
-            (len({"kind", "x", "y"} & {_heading(cell)[0] for cell in cells}), -index, delimiter, rows)
-            for delimiter in ",;\t|"
-            for rows in [_rows(text, delimiter)]
-            for index, (_, cells) in enumerate(rows[:100])
-        ]
-        found, start, self._delimiter, rows = max(candidates, key=lambda c: c[:2], default=(0, 0, "", []))
-        if found < 2:
-            raise InputError(Problem("No row is a header. Add one above the users: kind,x,y", self._file))
-        (self._header_line, self._header), *self._body = rows[-start:]
-        self._columns = self._find_columns()
-
-    def _find_columns(self) -> dict[str, tuple[int, Decimal]]:
-        """Each known column's place, and its unit's size. Others, such as notes, are skipped."""
-        columns, faults = dict[str, tuple[int, Decimal]](), []
-        for index, cell in enumerate(self._header):
-            name, unit = _heading(cell)
-            if name in columns:
-                faults.append(f"There are two columns for {name}. Remove one.")
-            elif name in _UNITS:
-                if unit not in _UNITS[name] and name not in ("kind", "name"):
-                    advice = "noise_dbm, in dBm" if name == "noise" else f"{name}, in metres"
-                    faults.append(f"The unit of the column {cell!r} is unclear. Call it {advice}.")
-                columns[name] = index, Decimal(_UNITS[name].get(unit, "1"))
-            elif meant := _misspelt(name, unit):
-                faults.append(f"The column {cell!r} may mean {meant}. Rename it, or remove it.")
-        faults += [f"The header has no column {name}. Add it." for name in ("kind", "x", "y") if name not in columns]
-        if not self._body:
-            faults.append("There are no users under the header. Add a row for each.")
-        if faults:
-            raise InputError(*(Problem(fault, self._file, self._header_line) for fault in faults))
-        return columns
-
-    def _cell(self, cells: list[str], name: str) -> str:
-        return cells[index] if name in self._columns and (index := self._columns[name][0]) < len(cells) else ""
-
-    def _decimal_marks(self) -> set[str]:
-        """The marks that the table's unmistakable numbers use; else the one that goes with its delimiter."""
-        cells = [self._cell(row, name).translate(_DASHES) for _, row in self._body for name in ("x", "y", "z", "noise")]
-        sure = [cell for cell in cells if _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)]
-        return {mark for mark in ".," if any(mark in cell for cell in sure)} or {".", *"," * (self._delimiter == ";")}
-
-    def _number(self, cells: list[str], name: str, marks: set[str]) -> float | None:
-        cell = self._cell(cells, name)
-        text = re.sub(r"^([+-])\s+", r"\1", unicodedata.normalize("NFKC", cell).translate(_DASHES))
-        if not text and name in ("z", "noise"):
-            return None
-        if not _NUMBER.fullmatch(text):
-            raise values.Invalid(f"{name} is {repr(cell[:40]) if cell else 'empty'}. Give a plain number.")
-        if (doubt := _MAYBE_THOUSANDS.fullmatch(text)) and doubt[1] not in marks:
-            raise values.Invalid(
-                f"{name} is {cell!r}, where {doubt[1]!r} may mark decimals or thousands. Add a 0 to decimals."
-            )
-        number = float(Decimal(text.replace(",", ".")) * self._columns[name][1])
-        try:
-            return values.number(number, -270, 120, " dBm") if name == "noise" else values.coordinate(number)
-        except values.Invalid as error:
-            raise values.Invalid(f"{name} {error}") from error
-
-    def users(self, harvester: Harvester) -> list[User]:
-        users, problems, marks = list[User](), list[Problem](), self._decimal_marks()
-        width = max(index for index, cell in enumerate(self._header) if cell) + 1
-        for line, cells in self._body:
-            faults, numbers = [], {}
-            kind = _KINDS.get(re.sub(r"[\s_]*user$", "", self._cell(cells, "kind").lower()))
-            if any(cells[width:]):
-                faults.append("it has more cells than the header. Quote any cell that holds the separator.")
-            elif any("\n" in cell and self._delimiter in cell for cell in cells):
-                faults.append("a quote seems to swallow the rows below. Close it, or keep the cell on one line.")
-            elif kind is None:
-                faults.append(f"kind is {self._cell(cells, 'kind')[:40]!r}. Give info (or IU) or energy (or EU).")
-            for name in ("x", "y", "z", "noise"):
-                try:
-                    numbers[name] = self._number(cells, name, marks)
-                except values.Invalid as error:
-                    faults.append(str(error))
-            problems += [Problem(f"In row {line}, {fault}", self._file, line) for fault in faults]
-            if not faults:
-                x, y, z = (numbers[axis] or 0.0 for axis in "xyz")
-                name_, noise = self._cell(cells, "name") or None, numbers["noise"]
-                if kind is InfoUser:
-                    users.append(InfoUser(x, y, z, name_, None if noise is None else dBm(noise)))
-                else:
-                    users.append(EnergyUser(x, y, z, name_, harvester))
-        if problems:
-            raise InputError(*problems)
-        return users
+        return {column.name: converted(field, Power(number) if column.units is WATTS else number)}
+    except values.Invalid as error:
+        raise values.Invalid(*error.about(column.name)) from error

@@ -9,6 +9,7 @@ import attrs
 
 import passdsl
 from passdsl import InputError, Paper, Refined, Result, Scenario
+from passdsl.dsl.overrides import overridden
 from passdsl.errors import Problem
 
 
@@ -23,11 +24,7 @@ def scenario_in(path: Path, settings: list[str] | None, method: str | None = Non
         scenario = attrs.evolve(scenario, method=Paper() if method == Paper.key else Refined())
     if seed is not None:
         scenario = attrs.evolve(scenario, seed=seed)
-    if not settings:
-        return scenario
-    from passdsl.dsl.overrides import overridden
-
-    return overridden(scenario, settings)
+    return overridden(scenario, settings) if settings else scenario
 
 
 def result_file(path: Path) -> Path:

@@ -45,8 +45,9 @@ class _Columns:
 class Programme:
     """Minimise a linear cost, subject to affine expressions lying in cones.
 
-    Each expression is Σ coefficients @ variables + constant, over its terms. A term whose coefficient is one number
-    has one variable for each row. A variable may come in several terms of one expression.
+    Each expression is Σ coefficients @ variables + constant, over its terms. A term with one variable for each row
+    may give one coefficient for all, or one for each, in place of a diagonal matrix. A variable may come in several
+    terms of one expression.
     """
 
     def __init__(self) -> None:
@@ -65,6 +66,9 @@ class Programme:
             matrix = np.asarray(coefficients, dtype=float)
             if matrix.ndim == 0:  # one variable for each row
                 self._entries.append((self._rows + np.arange(rows), variables, np.full(rows, matrix)))
+            elif matrix.shape == (rows,) == variables.shape:
+                (row,) = np.nonzero(matrix)
+                self._entries.append((self._rows + row, variables[row], matrix[row]))
             else:
                 matrix = matrix.reshape(rows, len(variables))
                 row, position = np.nonzero(matrix)

@@ -10,7 +10,7 @@ import clarabel
 import numpy
 import pyomo.version
 
-from passdsl.dsl.cases import Case, at_case, case_key, count_cases, drop_places, each_case, points_per_case, targets
+from passdsl.dsl.cases import Case, at_case, case_key, count_points, drop_places, each_case, targets
 from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError
 from passdsl.files import PathLike
@@ -61,9 +61,7 @@ def solve_cases(
     """Solve the cases that are not among those `kept`, which go by their `case_key`."""
     cases = list(each_case(scenario))
     done = {index: kept[key] for index, key in enumerate(map(case_key, cases)) if key in kept}
-    tally = Tally(
-        sum(len(points) for points, _ in done.values()), count_cases(scenario) * points_per_case(scenario), progress
-    )
+    tally = Tally(sum(len(points) for points, _ in done.values()), count_points(scenario), progress)
     tasks = {index: partial(solve_case, scenario, case) for index, case in enumerate(cases) if index not in done}
     for index, outcome in workers.run(tasks, tally.tick):
         done[index] = failed_case(scenario, cases[index], outcome) if isinstance(outcome, Failure) else outcome

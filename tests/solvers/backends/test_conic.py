@@ -10,8 +10,7 @@ from passdsl.solvers.backends import conic
 def test_second_order_cones_give_the_distances_from_a_point():
     programme = conic.Programme()
     lengths = programme.variables(2)
-    heads = [[1, 0], [0, 0], [0, 0], [0, 1], [0, 0], [0, 0]]
-    programme.second_order(6, (lengths, heads), constant=[0, 3, 4, 0, 5, 12], cones=2)
+    programme.second_order(6, (np.repeat(lengths, 3), [1, 0, 0] * 2), constant=[0, 3, 4, 0, 5, 12], cones=2)
     answer = programme.minimise(lengths, 1.0)
     assert answer.values == pytest.approx([5, 13], rel=1e-6)
     assert answer.status == "Solved"

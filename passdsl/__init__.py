@@ -1,6 +1,8 @@
 """Typed scenarios for pinching-antenna systems that carry information and power, and their results."""
 
+import importlib as _importlib
 from pathlib import Path as _Path
+from typing import TYPE_CHECKING
 
 from passdsl.dsl.declarations.access_schemes import FDMA, NOMA, RSMA, SDMA, TDMA
 from passdsl.dsl.declarations.baseline_systems import AnalogArray, DigitalArray, SingleAntenna
@@ -68,3 +70,21 @@ __all__ = [
 # In a checkout, models/, solvers/ and cli/ lie beside this folder; in a wheel they lie inside it.
 if not (_Path(__file__).parent / "models").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
+
+# These bring in NumPy and the solvers, so they load on first use, and `from passdsl import *` leaves them out.
+if TYPE_CHECKING:
+    from passdsl import solvers as _solvers  # type: ignore[attr-defined, unused-ignore]  # mypy misses it in a checkout
+
+    solve = _solvers.solve
+    score = _solvers.score  # type: ignore[attr-defined, unused-ignore]
+else:
+
+    def __getattr__(name):
+        if name in ("solve", "score"):
+            return getattr(_importlib.import_module("passdsl.solvers"), name)
+        if name in ("models", "report", "solvers"):
+            return _importlib.import_module(f"passdsl.{name}")
+        raise AttributeError(f"module 'passdsl' has no attribute {name!r}")
+
+    def __dir__():
+        return sorted({*globals(), "score", "solve"})

@@ -84,7 +84,7 @@ def _every_path(holder: Any, prefix: str = "") -> Iterator[str]:
 
 
 def _advice(root: Any, path: str) -> str:
-    known = list(dict.fromkeys(_every_path(root)))
+    known = [each for each in dict.fromkeys(_every_path(root)) if not each.startswith("sweep.") or "sweep" in path]
     parent, _, leaf = path.rpartition(".")
     if path == "waveguide.count":
         return "Only ParallelGuides has a count. Declare waveguide=ParallelGuides(count=..., width=...)."

@@ -1,6 +1,6 @@
 """Declarations as plain data, in SI, with the unit at the end of each key.
 
-This does not use cattrs, as results do. Every `check` and `solve` comes through here, and cattrs would add COST ms
+This does not use cattrs, as results do. Every `check` and `solve` comes through here, and cattrs would add about 20 ms
 to each. It would check nothing either: a declaration checks its own fields. A test keeps cattrs out of `check`.
 """
 

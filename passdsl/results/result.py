@@ -1,24 +1,36 @@
 """What a solve gives back. docs/results.md describes the stored form, whose keys are these field names."""
 
+import importlib
 import json
+from collections import Counter
+from collections.abc import Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from attrs import Factory, frozen
+from attrs import Factory, field, frozen
 
 from passdsl.dsl.cases import Case
+from passdsl.dsl.declarations.access_schemes import SCHEME_LABELS
 from passdsl.dsl.declarations.base import restoring
+from passdsl.dsl.declarations.baseline_systems import SYSTEM_LABELS
 from passdsl.dsl.plain_data import from_data, to_data
 from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError, Problem
 from passdsl.files import PathLike, read_text, replacing
-from passdsl.results.json_form import from_record, to_record
+from passdsl.notation import with_unit
+from passdsl.results.json_form import COMPACT, SPARSE, from_record, record_json, to_json
 from passdsl.version import VERSION
 
 FORMAT = 1
 
 Row = tuple[float, ...]
+
+if TYPE_CHECKING:
+    SystemKey = str
+    SchemeKey = str
+else:  # a stored key must be that of a registered declaration
+    SystemKey, SchemeKey = Literal[*SYSTEM_LABELS], Literal[*SCHEME_LABELS]
 
 
 class Status(StrEnum):
@@ -33,7 +45,7 @@ class Status(StrEnum):
 
 @frozen(kw_only=True)
 class Spread:
-    """How a design's least rate and least harvested power fare under placement error, with its shares kept."""
+    """How a design's minimum rate and minimum harvested power fare under placement error, with its shares kept."""
 
     samples: int
     mean_rate_bps_hz: float | None
@@ -49,8 +61,8 @@ class Spread:
 class Record:
     """What a point and a limit both have: the front that they belong to, and a design."""
 
-    system: Literal["pass", "single_antenna", "analog_array", "digital_array"]
-    scheme: Literal["fdma", "tdma", "noma", "sdma", "rsma"]
+    system: SystemKey
+    scheme: SchemeKey
     method: str
     case: Case = Factory(dict)
     positions_m: tuple[Row, ...] | None = None
@@ -58,15 +70,23 @@ class Record:
     weight_phases_rad: tuple[Row, ...] | None = None
     """The analog array's weights are exp(j · phase), in rows like the positions."""
     time_shares: Row | None = None
-    guide_positions_m: tuple[tuple[Row, ...], ...] | None = None
+    guide_positions_m: tuple[tuple[Row, ...], ...] | None = field(default=None, metadata=COMPACT)
     """With several guides, in place of `positions_m`: [slot][guide][antenna]."""
-    precoders_sqrt_w: tuple[tuple[tuple[Row, ...], ...], ...] | None = None
+    precoders_sqrt_w: tuple[tuple[tuple[Row, ...], ...], ...] | None = field(default=None, metadata=COMPACT)
     """[slot][beam][guide][re, im]: the IUs' beams, then RSMA's common beam, then any energy beams."""
-    certificate: dict[str, Any] | None = None
+    certificate: dict[str, Any] | None = field(default=None, metadata=SPARSE)
     """What the record's bound, or its being infeasible, follows from. docs/bounds.md has the forms."""
 
+    def _summary(self, *words: str, **figures: float | None) -> str:
+        """A `repr` of one line: the front, these words, and the figures that are there."""
+        parts = [f"{self.system} {self.scheme}", *(f"{key}={value!r:.30}" for key, value in self.case.items()), *words]
+        for name, value in figures.items():
+            if value is not None:
+                parts.append(f"{name[:-2]}={with_unit(value, 'W')}" if name.endswith("_w") else f"{name}={value:.5g}")
+        return f"<{type(self).__name__} {', '.join(parts)}>"
 
-@frozen(kw_only=True)
+
+@frozen(kw_only=True, repr=False)
 class Point(Record):
     """One point that the study asked for. Lists follow the order in which the users were declared."""
 
@@ -77,7 +97,7 @@ class Point(Record):
     min_rate_bps_hz: float | None = None
     min_energy_w: float | None = None
     rate_bound_bps_hz: float | None = None
-    """No design that meets the floor (without one: that harvests as much as this one) has a higher least rate."""
+    """No design that meets the floor (without one: that harvests as much as this one) has a higher minimum rate."""
     rates_bps_hz: Row | None = None
     energies_w: Row | None = None
     power_shares: Row | None = None
@@ -95,26 +115,32 @@ class Point(Record):
     binding: tuple[Literal["floor", "spacing", "range"], ...] = ()
     """The constraints that hold with equality. The rates are all equal, and the power is all spent."""
     history_bps_hz: Row | None = None
-    """The best least rate after each round of the search, from the first that met the floor."""
+    """The best minimum rate after each round of the search, from the first that met the floor."""
     history_per_m: Row | None = None
     """The path-loss objective after each step of the paper's SCA."""
-    placement_error: Spread | None = None
-    objective_bps_hz: float | None = None
+    placement_error: Spread | None = field(default=None, metadata={"record": True})
+    objective_bps_hz: float | None = field(default=None, metadata=COMPACT)
     """What the study maximises: min R_k / weight_k, or Σ weight_k R_k."""
-    objective_bound_bps_hz: float | None = None
-    transmit_power_w: float | None = None
+    objective_bound_bps_hz: float | None = field(default=None, metadata=COMPACT)
+    transmit_power_w: float | None = field(default=None, metadata=COMPACT)
     """Under `LeastPower`: the power for which the shares and figures hold."""
-    transmit_power_bound_w: float | None = None
+    transmit_power_bound_w: float | None = field(default=None, metadata=COMPACT)
     """No design meets the requirements with less."""
-    common_rates_bps_hz: Row | None = None
+    common_rates_bps_hz: Row | None = field(default=None, metadata=COMPACT)
     """Each IU's part of RSMA's common rate, which `rates_bps_hz` includes."""
-    placement_fault: Literal["missing", "illegal", "short", "error"] | None = None
+    placement_fault: Literal["missing", "illegal", "short", "error"] | None = field(default=None, metadata=SPARSE)
     """Why a placement that was given to be scored is not solved."""
 
+    def __repr__(self) -> str:
+        names = ["rho", "energy_floor_w", "min_rate_bps_hz", "rate_bound_bps_hz", "min_energy_w"]
+        names += ["objective_bps_hz", "objective_bound_bps_hz"] * (self.rate_bound_bps_hz is None)
+        names += ["transmit_power_w", "transmit_power_bound_w"]
+        return self._summary(str(self.status), **{name: getattr(self, name) for name in names})
 
-@frozen(kw_only=True)
+
+@frozen(kw_only=True, repr=False)
 class Limit(Record):
-    """How far one front can reach."""
+    """How far one front can reach: its largest energy floor, and what each user could get alone."""
 
     max_energy_w: float | None = None
     """The largest floor that was met, by this record's design. None if the study did not need it."""
@@ -124,8 +150,11 @@ class Limit(Record):
     """The most that each information user could get, were it the only user."""
     single_user_energy_bounds_w: Row = ()
 
+    def __repr__(self) -> str:
+        return self._summary(max_energy_w=self.max_energy_w, energy_bound_w=self.energy_bound_w)
 
-@frozen(kw_only=True)
+
+@frozen(kw_only=True, repr=False)
 class Result:
     """A scenario and its points, by case, system, scheme and then floor or ρ. It is data only."""
 
@@ -142,19 +171,33 @@ class Result:
     def seed(self) -> int:
         return self.scenario.seed
 
+    def __repr__(self) -> str:
+        counts = Counter(point.status for point in self.points)
+        statuses = ", ".join(f"{count} {status}" for status, count in counts.items())
+        return f"<Result of {self.scenario.name[:60]!r}: {len(self.points)} points ({statuses})>"
+
+    def _repr_html_(self) -> str:
+        """A table for a notebook. Reports lie above results, so theirs is found by name, on first use."""
+        return str(importlib.import_module("passdsl.report.terminal.notebook").html_table(self))
+
     def to_json(self) -> str:
         """Strict JSON in ASCII, with one point on each line."""
-        dump = json.JSONEncoder(allow_nan=False).encode
+        return "".join(self._json_pieces())
+
+    def _json_pieces(self) -> Iterator[str]:
         head = {"format": FORMAT, "versions": self.versions, "seed": self.seed, "scenario": to_data(self.scenario)}
-        parts = [f"{dump(key)}: {dump(value)}" for key, value in head.items()]
+        yield "{" + ",\n ".join(f"{to_json(key)}: {to_json(value)}" for key, value in head.items())
         for key in ("points", "limits", "drops_xy_m", *["reference"] * bool(self.reference)):
-            parts.append(f'"{key}": [' + ",".join(f"\n  {dump(to_record(item))}" for item in getattr(self, key)) + "]")
-        return "{" + ",\n ".join(parts) + "}\n"
+            line = to_json if key == "drops_xy_m" else record_json
+            yield f',\n "{key}": ['
+            yield from (f"{',' * (index > 0)}\n  {line(item)}" for index, item in enumerate(getattr(self, key)))
+            yield "]"
+        yield "}\n"
 
     def save(self, path: PathLike) -> None:
         """Write the file whole, or leave it as it was."""
         with replacing(path) as stream:
-            stream.write(self.to_json().encode())
+            stream.writelines(piece.encode() for piece in self._json_pieces())
 
     @classmethod
     def load(cls, path: PathLike) -> "Result":

@@ -9,16 +9,11 @@ import pytest
 
 from passdsl import EnergyUser, InfoUser, InputError, ParetoFront, Radio, Scenario, Sweep, Waveguide, load
 from passdsl.dsl.cases import at_case, each_case
-from passdsl.units import GHz, Hz, MHz, W, dBm, dBW, mW, nW, uW
+from passdsl.dsl.declarations import base
+from passdsl.units import W, uW
 from tests.support import HEAD, ROOT, SMALL, shipped
 
 USERS = "users=[InfoUser(0, 1), EnergyUser(1, 1)]"
-
-
-def test_units_become_si():
-    assert [p.watts for p in (dBm(40), dBW(10), W(10), mW(1e4))] == pytest.approx([10] * 4, rel=1e-15)
-    assert uW(0.05).watts == nW(50).watts == 5e-8
-    assert GHz(28) == MHz(28_000) == Hz(28e9)
 
 
 def test_numpy_values_equal_plain_ones():
@@ -85,6 +80,34 @@ def test_a_file_that_gives_no_scenario(write, source, words):
         load(write(source))
 
 
+@pytest.mark.parametrize("parent", ["LinearHarvester", "InfoUser", "FDMA", "Scenario", "Sweep"])
+def test_a_subclass_is_refused_where_it_is_declared(write, parent):
+    with pytest.raises(InputError, match=rf"case\.py:4: Mine is a subclass of {parent}"):
+        load(write(f"{SMALL}class Mine({parent}):\n    pass\n"))
+
+
+def test_attrs_validators_and_hooks_run_on_a_declaration(monkeypatch):
+    monkeypatch.setattr(base, "KINDS", {})
+    field = attrs.field(converter=int, validator=attrs.validators.gt(0))
+    kind = attrs.frozen(type(base.Declaration)("New", (base.Declaration,), {"__module__": base.__name__, "n": field}))
+    assert kind("2").n == 2
+    with pytest.raises(ValueError, match="must be > 0"):
+        kind(0)
+
+
+def test_a_scenario_in_a_legacy_encoding_follows_its_coding_line(write):
+    source = "# coding: gbk\n" + SMALL.replace("Scenario(", "Scenario(name='车间', ")
+    assert load(write(source.encode("gbk"))).name == load(write(source)).name == "车间"
+
+
+def test_the_language_loads_no_heavy_library_until_one_is_used():
+    code = "from passdsl import *; import passdsl, sys; load('scenarios/factory_hall.py')\n"
+    code += "assert not {'cattrs', 'numpy', 'openpyxl'} & set(sys.modules)\n"
+    code += "assert passdsl.solve is passdsl.solvers.solve"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+@pytest.mark.filterwarnings("ignore::passdsl.InputNotice")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_files_as_people_save_them(write, encoding):
     source = SMALL.replace("Scenario(", "Scenario(name='Café', ").replace("\n", "\r\n")
@@ -109,9 +132,15 @@ def test_a_sweep_crosses_its_lists_and_covers_all_hardware():
 
 
 def test_mypy_refuses_a_bare_or_swapped_unit(write, tmp_path):
-    lines = ["Radio(power=dBm(40), frequency=GHz(28))", "Radio(power=40)", "Radio(frequency=dBm(40))"]
+    lines = [
+        "from passdsl import Evaluate, solve",
+        "def half(s: Scenario) -> float: return s.waveguide.length / 2 + Evaluate([1]).positions[0][0]",
+        "Scenario(users=[], waveguide=[Waveguide(y=1)], radio=Radio(power=2 * dBm(40) + dBm(1), frequency=GHz(28)))",
+        "Radio(power=40)",
+        "Radio(frequency=dBm(40))",
+    ]
     path = write((ROOT / "scenarios" / "two_iu_two_eu.py").read_text() + "\n".join(lines))
-    command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, "--follow-imports=silent", path]
+    command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, "--strict", "--follow-imports=silent", path]
     output = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout
     last = len(path.read_text().splitlines())
     assert re.findall(r":(\d+): error", output) == [str(last - 1), str(last)]

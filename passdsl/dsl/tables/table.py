@@ -251,7 +251,7 @@ class Table:
         absent = [column.name for column in self._columns if column.name not in self]
         names = []
         for cell in self.ignored[:10]:
-            meant = nearest("_".join(words(cell)), absent)
+            meant = None if any(self._matched([cell])) else nearest("_".join(words(cell)), absent)
             names.append(repr(cell[:40]) + (f" (did you mean {meant}?)" if meant else ""))
         unnamed = {index for index, cell in enumerate(self._header) if not cell}
         if self._delimiter is None:

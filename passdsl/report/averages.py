@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 
 from attrs import frozen
 
-from passdsl.dsl.cases import Case, case_key, without_drop
+from passdsl.dsl.cases import Case, without_drop
 from passdsl.report.labels import Scale, case_label, joined
-from passdsl.report.measure import Figure, Measure
+from passdsl.report.measure import Figure, Measure, swept_key
 from passdsl.report.series import Series, grouped
-from passdsl.results.result import Point, Result, Status
+from passdsl.results.result import Point, Status
 
 
 @frozen
@@ -67,10 +67,10 @@ class Sample:
         """A point that knows its floor or ρ. One of a failed case may not."""
         return next((p for p in self.points if p.status != Status.FAILED), self.points[0])
 
-    @property
-    def setting(self) -> str:
-        """Such as "40 dBm, floor 50 nW"."""
-        return joined(case_label(self.swept), self.measure.target(self.first))
+    def setting(self, said: str = "") -> str:
+        """Such as "40 dBm, floor 50 nW"; or without the floor, if that was `said` already."""
+        target = self.measure.target(self.first)
+        return joined(case_label(self.swept), "" if target == said else target)
 
     def share(self, status: Status) -> float:
         return sum(point.status == status for point in self.points) / len(self.points)
@@ -100,8 +100,8 @@ def or_zero(figure: Figure) -> Figure:
 def samples_of(series: list[Series]) -> list[list[Sample]]:
     """For each choice of swept values and each floor or ρ, the samples of all systems and schemes."""
     keyed = [
-        ((case_key(without_drop(drops[0].case)), target), Sample(drops[0], index, tuple(points)))
-        for drops in grouped(series, lambda each: (case_key(without_drop(each.case)), each.label))
+        ((swept_key(drops[0].case), target), Sample(drops[0], index, tuple(points)))
+        for drops in grouped(series, lambda each: (swept_key(each.case), each.label))
         for index, (target, points) in enumerate(_by_target(drops).items())
     ]
     return [[sample for _, sample in same] for same in grouped(keyed, lambda pair: pair[0])]
@@ -133,14 +133,19 @@ def pairs_of(samples: list[Sample]) -> Iterator[tuple[Sample, Sample]]:
             yield a, b
 
 
-def same_drops(a: Result, b: Result) -> bool:
-    """Whether the drops of the shorter run are the first of the longer one's."""
-    return all(ours == theirs for ours, theirs in zip(a.drops_xy_m, b.drops_xy_m, strict=False))
+def same_drops(a: Series, b: Series) -> bool:
+    """Whether two results drew the same users, judged by these series of their first drops. True without drops."""
+    places = {tuple((user.x, user.y) for user in (*s.scenario.info_users, *s.scenario.energy_users)) for s in (a, b)}
+    return "drop" not in a.case or len(places) == 1
 
 
 def can_pair(a: Sample, b: Sample) -> bool:
-    asked = {
-        (each.measure.name, each.first.energy_floor_w, each.first.rho, each.series.scenario.energy_weights)
-        for each in (a, b)
-    }
-    return len(asked) == 1 and same_drops(a.series.result, b.series.result)
+    """Whether their difference, drop by drop, means anything."""
+    asked = {(s.measure.name, s.first.energy_floor_w, s.first.rho, s.series.scenario.energy_weights) for s in (a, b)}
+    return len(asked) == 1 and same_drops(a.series, b.series)
+
+
+def common_target(samples: Iterable[Sample]) -> str:
+    """Such as "floor 50 nW", if all have that one. It can then be said once."""
+    targets = {sample.measure.target(sample.first) for sample in samples}
+    return targets.pop() if len(targets) == 1 else ""

@@ -3,11 +3,11 @@
 import math
 
 from passdsl.notation import with_unit
-from passdsl.report.averages import Mean, Sample, can_pair, or_zero, samples_of
+from passdsl.report.averages import Mean, Sample, can_pair, common_target, or_zero, samples_of
 from passdsl.report.labels import STATUSES, case_label, counted, joined, listed, sentence
 from passdsl.report.series import Series, by_case, grouped, has_drops
 from passdsl.report.side_by_side import comparability as comparability
-from passdsl.report.verdicts import Standing, Stretch, Verdict, margin, stretches, verdict
+from passdsl.report.verdicts import Standing, Stretch, Verdict, best_at, margin, stretches, verdict
 from passdsl.results.result import Point, Status
 
 _PROOF = "A lead is proved: that design beats the bounds of all the others."
@@ -33,22 +33,16 @@ def _of_case(series: list[Series]) -> list[str]:
         return _other_placements(series) + baselines
     found = stretches(series)
     lines = [sentence(_where(series, each), _what(series, each)) for each in found]
-    if len(found) == 1 and len(found[0].floors_w) == 1 and (best := _best(series, found[0].floors_w[0])):
-        lines.append(sentence(best.label, _extent(best, with_floor=False)))
+    if found and (best := best_at(series, found[0].floors_w[0])):
+        lines.append(sentence(best.label, _extent(best, with_floor=len(best.points) > 1)))
     lines += _against_baselines(series) + _other_placements(series)
     patchy = len(found) > 1 or any(len(each.floors_w) > 1 and not each.throughout for each in found)
-    notes = _how_sure(series, found) + ["Nothing is claimed for other floors."] * patchy
-    return lines + [" ".join(notes)] * bool(notes)
+    return lines + _how_sure(series, found) + ["Nothing is claimed for other floors."] * patchy
 
 
 def _how_sure(series: list[Series], found: list[Stretch]) -> list[str]:
     proved = any(each.verdict.standing == Standing.LEADS for each in found)
     return [_PROOF_HERE if series[0].measure.fixed_placement else _PROOF] * proved
-
-
-def _best(series: list[Series], floor_w: float) -> Series | None:
-    solved = [each for each in series if each.design_for(floor_w)]
-    return max(solved, key=lambda each: each.range_at(floor_w)[0], default=None)
 
 
 def _where(series: list[Series], stretch: Stretch) -> str:
@@ -75,18 +69,17 @@ def _what(series: list[Series], stretch: Stretch, figures: bool = True) -> str:
         return "proved out of reach" if measure.has_floors else "the requirements are proved out of reach"
     if found.standing == Standing.UNSOLVED:
         return "no design was found, and none is ruled out"
-    if not figures or not stretch.margins or found.standing == Standing.CLOSE:
+    return _with_margins(found, stretch.favourite, stretch.margins) if figures else found.text
+
+
+def _with_margins(found: Verdict, favourite: Series | None, margins: list[float]) -> str:
+    if favourite is None or not margins:
         return found.text
-    return _with_margins(found, stretch.margins)
-
-
-def _with_margins(found: Verdict, margins: list[float]) -> str:
-    assert found.leader is not None
-    measure = found.leader.measure
-    by = (
-        f" by {measure.scale.span(margins)}" if measure.more_is_better else f", with {measure.scale.span(margins)} less"
-    )
-    return found.text + by if found.standing == Standing.LEADS else found.text.replace(", but the ", f"{by}, but the ")
+    by = f"by {favourite.measure.scale.span(margins)}"
+    if found.standing == Standing.CLOSE:
+        return f"{found.text}. As found, {favourite.label} is ahead {by}"
+    verb = "leads" if found.standing == Standing.LEADS else "is ahead"
+    return found.text.replace(f"{favourite.label} {verb}", f"{favourite.label} {verb} {by}", 1)
 
 
 def _extent(series: Series, with_floor: bool = True) -> str:
@@ -115,12 +108,12 @@ def _against_baselines(series: list[Series]) -> list[str]:
     """With several schemes on the guides, the runner-up above is seldom a baseline."""
     ours, baselines = [s for s in series if not s.is_baseline], [s for s in series if s.is_baseline]
     floor_w = min((point.energy_floor_w or 0 for each in ours for point in each.solved), default=0.0)
-    best, rival = _best(ours, floor_w), _best(baselines, floor_w)
+    best, rival = best_at(ours, floor_w), best_at(baselines, floor_w)
     if len(ours) < 2 or best is None or rival is None:
         return []
-    found = verdict([best, rival], floor_w)
-    lead = margin([best, rival], found.leader, floor_w)
-    what = _what(series, Stretch([floor_w], found, [lead] if lead else [], throughout=False))
+    favourite = best_at([best, rival], floor_w)
+    lead = margin([best, rival], favourite, floor_w)
+    what = _with_margins(verdict([best, rival], floor_w), favourite, [lead] if lead else [])
     at = f", at floor {with_unit(floor_w, 'W')}" * (best.measure.has_floors and len(best.points) > 1)
     return [sentence(f"against the best baseline, {rival.label}{at}", what)]
 
@@ -154,19 +147,17 @@ def _of_sweep(cases: list[list[Series]]) -> list[str]:
 
     def summary(outcome: tuple[list[Series], list[Stretch]]) -> str:
         texts = list(dict.fromkeys(_what(outcome[0], each, figures=False) for each in outcome[1])) or ["none solved"]
-        return texts[0] if len(texts) == 1 else "as the floor rises, " + "; then ".join(texts)
+        return texts[0] if len(texts) == 1 else "; then, at higher floors, ".join(texts)
 
     lines = []
     for same in sorted(grouped(outcomes, summary), key=len, reverse=True):
         found = [each for _, of_case in same for each in of_case]
         names = listed((case_label(of_case[0].case) for of_case, _ in same), 3, "; ")
-        where = (
-            f"in all {len(cases):,} cases" if len(same) == len(cases) else f"in {counted(len(same), 'case')} ({names})"
-        )
+        where = "in every case" if len(same) == len(cases) else f"in {counted(len(same), 'case')} ({names})"
         what, margins = summary(same[0]), [lead for each in found for lead in each.margins]
         if margins and found[0].verdict.standing != Standing.CLOSE and what == found[0].verdict.text:
-            what = _with_margins(found[0].verdict, margins)
-        several = any(len(each.floors_w) > 1 for each in found) and not what.startswith("as the floor")
+            what = _with_margins(found[0].verdict, found[0].favourite, margins)
+        several = any(len(each.points) > 1 for of_case, _ in same for each in of_case)
         lines.append(sentence(joined(where, "at the floors compared" * several), what))
     return lines + _how_sure(cases[0], [each for _, found in outcomes for each in found])
 
@@ -190,14 +181,18 @@ def _over_drops(series: list[Series]) -> list[str]:
     ]
     if measure.by_rho or not paired:
         return [_means(line) for line in grouped((s for samples in settings for s in samples), lambda s: s.label)]
-    lines = []
-    for same in grouped(((samples[0].setting, *_on_average(samples)) for samples in paired), lambda row: row[1]):
+    lines, said = [], common_target(samples[0] for samples in settings)
+    for same in grouped(((samples[0].setting(said), *_on_average(samples)) for samples in paired), lambda row: row[1]):
         everywhere = len(same) == len(settings) > 1
-        where = f"all {len(same)} settings" if everywhere else listed((setting for setting, _, _ in same), 3, "; ")
+        where = "every setting" if everywhere else listed((setting for setting, _, _ in same), 3, "; ")
         leads = [lead for _, _, lead in same if lead and lead.value is not None]
         amount = measure.scale.span(lead.value or 0 for lead in leads) if len(leads) > 1 else ""
         amount = f"{leads[0].text(measure.scale)} {measure.scale.unit}" if len(leads) == 1 else amount
-        lines.append(sentence(where and f"at {where}", joined(same[0][1], amount and f"by {amount}")))
+        lines.append(
+            sentence(
+                joined(where and f"at {where}", said and f"with {said}"), joined(same[0][1], amount and f"by {amount}")
+            )
+        )
     unmet = any(point.status in (Status.INFEASIBLE, Status.NOT_FOUND) for each in series for point in each.points)
     counting = "An unmet drop counts as zero." if measure.more_is_better else "Unmet drops are left out of each pair."
     return [*lines, _STATISTICS + f" {counting}" * unmet]
@@ -223,7 +218,7 @@ def _on_average(samples: list[Sample]) -> tuple[str, Mean | None]:
     steadiest = max(solved, key=lambda each: each.share(Status.SOLVED))
     text = f"{best.label} is best on average"
     if not measure.more_is_better and steadiest.share(Status.SOLVED) > best.share(Status.SOLVED):
-        text = f"{steadiest.label} meets the requirements most often; where both do, {text}"
+        text = f"{best.label} solves fewer drops than {steadiest.label}, but in those it is best on average"
     return text, min(leads.values(), key=lambda lead: lead.value or 0)
 
 
@@ -234,9 +229,8 @@ def _means(line: list[Sample]) -> str:
     def at(sample: Sample) -> str:
         mean = sample.mean(measure.of)
         value = "unknown" if mean.value is None else f"{mean.text(measure.scale)} {measure.scale.unit}"
-        return (
-            f"{value}{f' at {sample.setting}' * bool(sample.setting)} ({mean.count:,} of {len(sample.points):,} solved)"
-        )
+        where = f" at {sample.setting()}" if sample.setting() else ""
+        return f"{value}{where} ({mean.count:,} of {len(sample.points):,} solved)"
 
     ends = ", and ".join(dict.fromkeys([at(line[0]), at(line[-1])]))
     return sentence(line[0].label, f"over the solved drops, the mean {measure.name.lower()} is {ends}")

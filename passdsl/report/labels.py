@@ -7,6 +7,8 @@ from typing import Any
 
 from attrs import frozen
 
+from passdsl.dsl import case_labels
+from passdsl.dsl.case_labels import swept_field
 from passdsl.dsl.cases import Case
 from passdsl.dsl.declarations.baseline_systems import SYSTEM_LABELS
 from passdsl.notation import prefix_for, with_unit
@@ -16,23 +18,8 @@ RATE = "bit/s/Hz"
 SYSTEMS = SYSTEM_LABELS
 STATUSES = {Status.INFEASIBLE: "infeasible", Status.NOT_FOUND: "not found", Status.FAILED: "failed"}
 
-# For each key of a case: what it is called, and its unit.
-_SWEPT = {
-    "power_w": ("Power", "dBm"),
-    "noise_w": ("Noise", "dBm"),
-    "frequency_hz": ("Frequency", "GHz"),
-    "light_speed_m_s": ("Light speed", "m/s"),
-    "antennas": ("Antennas", ""),
-    "length_m": ("Length", "m"),
-    "height_m": ("Height", "m"),
-    "n_eff": ("n_eff", ""),
-    "min_spacing_m": ("Spacing", "mm"),
-    "loss_db_per_m": ("Loss", "dB/m"),
-    "coupling": ("Coupling", ""),
-    "sites_m": ("Sites", "m"),
-    "keep_out_m": ("Keep out", "m"),
-    "placement_error_m": ("Placement error", "mm"),
-}
+# A column spans at most this ratio with a fixed number of decimals. A smaller value is written with an exponent.
+_WIDEST_RATIO = 1e6
 
 
 def printable(text: str) -> str:
@@ -71,46 +58,22 @@ def in_dbm(watts: float | None) -> str:
     return f"{10 * math.log10(watts) + 30:.2f}" if watts else "-"
 
 
-def swept_column(key: str) -> str:
-    return key
-
-
 def swept_title(key: str) -> str:
-    name, unit = _SWEPT[key]
-    return f"{name} ({unit})" if unit else name
+    return printable(swept_field(key).title)
 
 
 def swept_number(key: str, value: Any) -> float | None:
     """In the unit of `swept_title`; None for a value that is not a number."""
-    if not isinstance(value, int | float):
-        return None
-    unit = _SWEPT[key][1]
-    return 10 * math.log10(value) + 30 if unit == "dBm" else value * {"GHz": 1e-9, "mm": 1e3}.get(unit, 1)
+    return swept_field(key).number(value)
 
 
 def swept_text(key: str, value: Any) -> str:
-    if (number := swept_number(key, value)) is not None:
-        return f"{round(number, 9):.9g}" if key == "light_speed_m_s" else f"{round(number, 9):.5g}"
-    if isinstance(value, dict):
-        return f"{value['fraction']:g}" if "fraction" in value else "equal"
-    if not value:
-        return {"min_spacing_m": "default", "sites_m": "anywhere"}.get(key, "none")
-    if key == "sites_m":
-        return f"{len(value)} in {min(value):g}..{max(value):g}"
-    return " ".join(f"{low:g}..{high:g}" for low, high in value[:3]) + f" +{len(value) - 3}" * (len(value) > 3)
+    return printable(swept_field(key).text(value))
 
 
 def case_label(case: Case) -> str:
-    """Such as "40 dBm, N = 4"."""
-
-    def part(key: str, value: Any) -> str:
-        if key == "drop":
-            return f"drop {value}"
-        name, unit = _SWEPT[key]
-        name = {"power_w": "", "frequency_hz": "", "antennas": "N ="}.get(key, name.lower())
-        return f"{name} {swept_text(key, value)} {unit if value or value == 0 else ''}".strip()
-
-    return ", ".join(part(*item) for item in case.items())
+    """Such as "40 dBm, N = 4". A swept path may hold a user's name."""
+    return printable(case_labels.case_label(case))
 
 
 def target_label(point: Point) -> str:
@@ -129,6 +92,7 @@ class Scale:
     def of_powers(cls, watts: Iterable[float | None]) -> "Scale":
         """Four digits for the middle value, and at least three for the least."""
         known = sorted(value for value in watts if value) or [1.0]
+        known = [value for value in known if value * _WIDEST_RATIO >= known[-1]]
         size, prefix = prefix_for(known[len(known) // 2])
         decimals = max(3 - _exponent(known[-1] / size), min(2 - _exponent(known[0] / size), 9), 0)
         return cls(size, f"{prefix}W", decimals)
@@ -138,7 +102,11 @@ class Scale:
         return cls(1.0, RATE, min(max(3, 3 - _exponent(max((rate for rate in rates if rate), default=1.0))), 12))
 
     def __call__(self, value: float | None) -> str:
-        return "-" if value is None else f"{value / self.size:.{self.decimals}f}"
+        return "-" if value is None else f"{value / self.size:z.{self.decimals}f}"
+
+    def never_zero(self, value: float | None) -> str:
+        """For a power, which may be many orders under the others in its column."""
+        return f"{value / self.size:.2g}" if value and float(self(value)) == 0 else self(value)
 
     def down(self, value: float | None) -> str:
         """Rounded down, as a lower bound must be."""

@@ -4,7 +4,8 @@ No other report file knows the objectives. A new one needs its title and its key
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence, Set
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 
 from attrs import evolve, frozen
 
@@ -64,28 +65,9 @@ class Measure:
     """Whether the objective is a sum, to which a weak user adds little."""
 
     @classmethod
-    def for_result(cls, result: Result, beside: Iterable[Result] = ()) -> "Measure":
-        """The scale also suits those results `beside` it that answer the same question."""
-        own = _Reader(result)
-        readers = [own, *(r for other in beside if other is not result and (r := _Reader(other)).name == own.name)]
-        values = [reader.of(point) for reader in readers for point in reader.result.points]
-        in_watts = own.least_power or not own.has_ius
-        by_rho = result.scenario.study.target_key == "rho"
-        return cls(
-            name=own.name,
-            word="power" if own.least_power else "rate" if own.has_ius else "harvest",
-            scale=Scale.of_powers(values) if in_watts else Scale.of_rates(values),
-            of=own.of,
-            bound=own.bound,
-            more_is_better=not own.least_power,
-            energy_name=own.energy_name,
-            harvested=own.harvested,
-            trades=own.has_eus and not in_watts,
-            has_floors=own.has_eus and not own.least_power and not by_rho,
-            by_rho=by_rho,
-            fixed_placement=not result.scenario.study.places_antennas,
-            adds_rates=not in_watts and "sum" in own.rate_rules,
-        )
+    def for_result(cls, result: Result) -> "Measure":
+        """That of the first case. Only a sweep of the study, or down to no IU, gives its cases different ones."""
+        return next(iter(measures_of([result])[0].values()))
 
     @property
     def title(self) -> str:
@@ -147,25 +129,78 @@ class Measure:
         return -math.inf if value is None else self.signed(value), math.inf if bound is None else self.signed(bound)
 
 
-class _Reader:
-    """Reads the objective from the points of one result. Weights, rules and users may differ by case."""
+def measures_of(results: Sequence[Result]) -> list[dict[str, Measure]]:
+    """For each result, the measure of each choice of swept values, by `swept_key`. Those of one name share a scale."""
+    readers = [_readers(result) for result in results]
+    values: dict[str, list[float | None]] = defaultdict(list)
+    for reader in (reader for of_result in readers for reader in of_result):
+        values[reader.name] += map(reader.of, reader.points)
+    return [
+        {key: measure for r in of_result for measure in [r.measure(values[r.name])] for key in r.scenarios}
+        for of_result in readers
+    ]
 
-    def __init__(self, result: Result) -> None:
-        self.result, self._scenarios = result, scenarios_by_swept_values(result)
-        scenarios = self._scenarios.values()
-        self.least_power = result.scenario.study.optimises == "power"
-        self.has_ius = any(scenario.info_users for scenario in scenarios)
-        self.has_eus = any(scenario.energy_users for scenario in scenarios)
-        self.rate_rules = {scenario.study.rate for scenario in scenarios}
-        rate_weights = [weight for scenario in scenarios for weight in scenario.info_weights]
-        energy_weights = [weight for scenario in scenarios for weight in scenario.energy_weights]
-        self.energy_name = _name(_ENERGY_NAMES, {s.study.energy for s in scenarios}, energy_weights)
+
+def swept_key(case: Case) -> str:
+    return case_key(without_drop(case))
+
+
+def scenarios_by_swept_values(result: Result) -> dict[str, Scenario]:
+    """The plain scenario of each choice of swept values, by `swept_key`. Random users are at their first drop."""
+    cases: dict[str, Case] = {}
+    for point in result.points:
+        cases.setdefault(swept_key(point.case), point.case)
+    return {key: at_case(result.scenario, case) for key, case in cases.items()}
+
+
+def _readers(result: Result) -> list["_Reader"]:
+    """One for each question that the result's cases ask."""
+    questions: dict[object, dict[str, Scenario]] = defaultdict(dict)
+    for key, plain in scenarios_by_swept_values(result).items():
+        study = plain.study
+        questions[study.key, study.rate, study.energy, study.optimises == "power" or bool(plain.info_users)][key] = (
+            plain
+        )
+    return [_Reader(result, scenarios) for scenarios in questions.values()]
+
+
+class _Reader:
+    """Reads the objective from the points of cases that ask one question. Their users and weights may differ."""
+
+    def __init__(self, result: Result, scenarios: dict[str, Scenario]) -> None:
+        self.scenarios, first = scenarios, next(iter(scenarios.values()))
+        self.points = [point for point in result.points if swept_key(point.case) in scenarios]
+        self.study, self.has_ius = first.study, bool(first.info_users)
+        self.least_power = self.study.optimises == "power"
+        weighted_rates = any(set(plain.info_weights) - {1} for plain in scenarios.values())
+        weighted_energies = any(set(plain.energy_weights) - {1} for plain in scenarios.values())
+        self.energy_name = _ENERGY_NAMES[self.study.energy, weighted_energies]
         if self.least_power:
             self.name = "Transmit power"
         else:
-            self.name = _name(_RATE_NAMES, self.rate_rules, rate_weights) if self.has_ius else self.energy_name
+            self.name = _RATE_NAMES[self.study.rate, weighted_rates] if self.has_ius else self.energy_name
         limits = () if self.has_ius else result.limits
         self._energy_bounds = {(case_key(x.case), x.system, x.scheme): x.energy_bound_w for x in limits}
+
+    def measure(self, values: list[float | None]) -> Measure:
+        """With a scale that suits these values."""
+        in_watts, by_rho = self.least_power or not self.has_ius, self.study.target_key == "rho"
+        has_eus = any(plain.energy_users for plain in self.scenarios.values())
+        return Measure(
+            name=self.name,
+            word="power" if self.least_power else "rate" if self.has_ius else "harvest",
+            scale=Scale.of_powers(values) if in_watts else Scale.of_rates(values),
+            of=self.of,
+            bound=self.bound,
+            more_is_better=not self.least_power,
+            energy_name=self.energy_name,
+            harvested=self.harvested,
+            trades=has_eus and not in_watts,
+            has_floors=has_eus and not self.least_power and not by_rho,
+            by_rho=by_rho,
+            fixed_placement=not self.study.places_antennas,
+            adds_rates=not in_watts and self.study.rate == "sum",
+        )
 
     def of(self, point: Point) -> float | None:
         if point.status != Status.SOLVED:
@@ -186,22 +221,7 @@ class _Reader:
     def harvested(self, point: Point) -> float | None:
         if not point.energies_w or self.energy_name == _ENERGY_NAMES["min", False]:
             return point.min_energy_w
-        scenario = self._scenarios[case_key(without_drop(point.case))]
-        pairs = list(zip(point.energies_w, scenario.energy_weights, strict=True))
-        if scenario.study.energy == "sum":
+        pairs = zip(point.energies_w, self.scenarios[swept_key(point.case)].energy_weights, strict=True)
+        if self.study.energy == "sum":
             return sum(weight * energy for energy, weight in pairs)
         return min(energy / weight for energy, weight in pairs)
-
-
-def scenarios_by_swept_values(result: Result) -> dict[str, Scenario]:
-    """The plain scenario of each choice of swept values, by its `case_key`. Random users are at their first drop."""
-    cases: dict[str, Case] = {}
-    for point in result.points:
-        cases.setdefault(case_key(without_drop(point.case)), point.case)
-    return {key: at_case(result.scenario, case) for key, case in cases.items()}
-
-
-def _name(names: dict[tuple[str, bool], str], rules: Set[str], weights: Sequence[float]) -> str:
-    """Both names, if the rule itself is swept."""
-    weighted = any(weight != 1 for weight in weights)
-    return " or ".join(names[rule, weighted] for rule in sorted(rules or {"min"})).capitalize()

@@ -4,17 +4,17 @@ from collections import Counter
 
 from attrs import evolve, frozen
 
-from passdsl.dsl.cases import case_key, without_drop
+from passdsl.dsl.cases import without_drop
 from passdsl.report.averages import Mean
 from passdsl.report.labels import case_label, counted, joined, sentence
-from passdsl.report.measure import Measure
+from passdsl.report.measure import Measure, swept_key
 from passdsl.report.series import Series, grouped, references_of
 from passdsl.results.result import Point, Status
 
 FAULTS = {
     "missing": "no placement was given",
-    "illegal": "the placement is illegal",
-    "short": "the placement misses the floor or a requirement",
+    "illegal": "the guide does not allow it",
+    "short": "it misses the floor or a requirement",
     "error": "the placing function raised an error",
 }
 # The searches stop within this fraction of their bound, so a smaller advantage over one is not worth a mention.
@@ -69,7 +69,7 @@ def scores_of(series: list[Series]) -> list[Score]:
 
     def task(triple: tuple[Series, Point, Point]) -> tuple[object, ...]:
         each, given, _ = triple
-        return each.label, case_key(without_drop(each.case)), given.energy_floor_w, given.rho
+        return each.label, swept_key(each.case), given.energy_floor_w, given.rho
 
     return [
         Score(

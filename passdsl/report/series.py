@@ -11,10 +11,11 @@ from typing import TypeVar
 from attrs import evolve, frozen
 
 from passdsl.dsl.cases import Case, at_case, case_key
+from passdsl.dsl.declarations.access_schemes import SCHEME_LABELS
 from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError
 from passdsl.report.labels import SYSTEMS, short
-from passdsl.report.measure import Measure, Range
+from passdsl.report.measure import Measure, Range, measures_of, swept_key
 from passdsl.results.result import Limit, Point, Record, Result, Status
 
 T = TypeVar("T")
@@ -56,7 +57,12 @@ class Series:
 
     @property
     def label(self) -> str:
-        return ": ".join(filter(None, [self.source, self.name]))
+        return f"{self.name} ({self.source})" if self.source else self.name
+
+    @property
+    def scheme_name(self) -> str:
+        """Empty where the user named no scheme and all coincide, as with one IU."""
+        return scheme if self.name.endswith(scheme := SCHEME_LABELS[self.scheme]) else ""
 
     @property
     def is_baseline(self) -> bool:
@@ -161,20 +167,21 @@ def labelled(results: Results) -> dict[str, Result]:
 def series_of(results: Results) -> list[Series]:
     """By result, case, system and scheme. Results that answer the same question share a scale."""
     by_label = labelled(results)
+    measures = measures_of(list(by_label.values()))
     return [
         each
-        for source, result in by_label.items()
-        for each in _series_of_one(result, source, Measure.for_result(result, by_label.values()))
+        for (source, result), own in zip(by_label.items(), measures, strict=True)
+        for each in _series_of_one(result, source, own)
     ]
 
 
-def _series_of_one(result: Result, source: str, measure: Measure) -> list[Series]:
+def _series_of_one(result: Result, source: str, measures: dict[str, Measure]) -> list[Series]:
     scenario = result.scenario
     limits = {_front_key(limit): limit for limit in result.limits}
     one_scheme = len({point.scheme for point in result.points}) == 1
 
     def name(point: Point) -> str:
-        system, scheme = SYSTEMS[point.system], point.scheme.upper()
+        system, scheme = SYSTEMS[point.system], SCHEME_LABELS[point.scheme]
         if one_scheme and (scenario.baselines or scenario.access is None):
             return system
         return f"{system} {scheme}" if scenario.baselines else scheme
@@ -182,7 +189,7 @@ def _series_of_one(result: Result, source: str, measure: Measure) -> list[Series
     return [
         Series(
             result=result,
-            measure=measure,
+            measure=measures[swept_key(first.case)],
             source=source,
             system=first.system,
             scheme=first.scheme,

@@ -34,7 +34,7 @@ def comparability(results: Results) -> list[str]:
         return []
     groups, lines = comparable_groups(series_of(results)), []
     if len(groups) > 1:
-        asks = "; ".join(f"{listed(each.source for each in group)} gives {_question(group[0])}" for group in groups)
+        asks = "; ".join(f"{_question(group[0])} ({listed(each.source for each in group)})" for group in groups)
         lines.append(f"Not comparable, and so shown apart: {asks}.")
     for group in groups:
         first, *others = (same[0] for same in grouped(group, lambda each: each.source))
@@ -61,7 +61,7 @@ def _how_they_differ(a: Series, b: Series) -> str:
         text += " A lead between them compares the set-ups, and each bound holds for its own."
     else:
         text = f"{pair} pose the same problem, so any difference comes from the search."
-    if not same_drops(a.result, b.result):
+    if not same_drops(a, b):
         return f"{text} Their drops differ, so only their means can be compared, and not drop by drop."
     return text
 
@@ -111,7 +111,7 @@ def head_to_head(series: list[Series]) -> list[str]:
     }
     lines = []
     for line in grouped((each for of_result in others for each in of_result), lambda each: each.label):
-        if line[0].is_baseline or not same_drops(first[0].result, line[0].result):
+        if line[0].is_baseline or not same_drops(first[0], line[0]):
             continue
         own = line[0].measure.optimised()
         pairs = [
@@ -122,8 +122,8 @@ def head_to_head(series: list[Series]) -> list[str]:
         ]
         if pairs:
             tally = _tally([pair for pair in pairs if max(pair) > -math.inf], measure)
-            shared = f"{line[0].name} at the {counted(len(pairs), 'point')} that both have"
-            lines.append(sentence(f"{line[0].source} against {first[0].source}, {shared}", tally))
+            shared = f"at {counted(len(pairs), 'shared point')}"
+            lines.append(sentence(f"{line[0].name}, {line[0].source} against {first[0].source}, {shared}", tally))
     return lines
 
 

@@ -1,32 +1,33 @@
 """A result in brief: what was set up, how much of it was solved, and each front by its ends."""
 
 from collections import Counter
+from typing import Any
 
-from passdsl.dsl.cases import at_case, each_case
+import attrs
+
+from passdsl.dsl.cases import at_case
 from passdsl.dsl.declarations.users import RandomUsers
+from passdsl.dsl.plain_data import to_data
 from passdsl.dsl.scenario import Scenario
 from passdsl.notation import with_unit
 from passdsl.report.labels import STATUSES, Scale, case_label, counted, joined
-from passdsl.report.series import Series, energy_of
+from passdsl.report.series import Series, by_question, energy_of
 from passdsl.results.result import Status
 
 
 def set_up(scenario: Scenario) -> str:
     """Such as "2 IUs, 2 EUs, 4 antennas, 20 m of guide, 28 GHz, 40 dBm, ...". What a sweep changes is left out."""
-    if scenario.sweep is None:
-        facts = _facts(scenario)
-    else:
-        first, *others = (_facts(at_case(scenario, case)) for case in _along_each_axis(scenario))
-        facts = [fact for fact in first if all(fact in other for other in others)]
+    first = {axis.key: to_data(axis.values[0]) for axis in scenario.axes}
+    changes = ({axis.key: to_data(value)} for axis in scenario.axes for value in _probes(axis.values))
+    others = [_facts(at_case(scenario, first | change)) for change in changes]
+    facts = [fact for fact in _facts(at_case(scenario, first)) if all(fact in other for other in others)]
     drops = counted(scenario.users.drops, "drop") if isinstance(scenario.users, RandomUsers) else ""
     return joined(drops, *facts)
 
 
-def _along_each_axis(scenario: Scenario) -> list[dict[str, object]]:
-    """The first case, and those that differ from it in one swept value."""
-    cases = (case for case in each_case(scenario) if not case.get("drop"))
-    first = next(cases)
-    return [first, *(case for case in cases if sum(case[key] != first[key] for key in first) == 1)]
+def _probes(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The values of an axis that show what it changes. Any two numbers will, but declarations may agree in part."""
+    return values[1:] if attrs.has(type(values[0])) or isinstance(values[0], tuple) else values[-1:]
 
 
 def _facts(scenario: Scenario) -> list[str]:
@@ -47,23 +48,30 @@ def _facts(scenario: Scenario) -> list[str]:
     ]
 
 
+def status_words(series: list[Series]) -> dict[Status, str]:
+    """A given placement that cannot be scored is stored as not found."""
+    return STATUSES | {Status.NOT_FOUND: "not scored"} if series[0].result.reference else STATUSES
+
+
 def outcome(series: list[Series]) -> str:
     """Of the series of one result."""
     measure, points = series[0].measure.optimised(), [point for each in series for point in each.points]
     counts = Counter(point.status for point in points)
-    words = STATUSES | {Status.NOT_FOUND: "not scored"} if series[0].result.reference else STATUSES
-    others = "".join(f", {counts[status]:,} {word}" for status, word in words.items() if counts[status])
+    others = "".join(f", {counts[status]:,} {word}" for status, word in status_words(series).items() if counts[status])
     text = f"{counts[Status.SOLVED]:,} of {counted(len(points), 'point')} solved{others}."
+    if len(by_question(series)) > 1:
+        return text
     if not (gaps := sorted(gap for point in points if (gap := measure.gap(point)) is not None)):
         return text
     up, unit = measure.scale.up, measure.scale.unit
     spread = f"median {up(gaps[len(gaps) // 2])}, worst {up(gaps[-1])}" if len(gaps) > 1 else up(gaps[0])
-    return f"{text} Gap to the bound: {spread} {unit}."
+    return f"{text} Gap to the bound{' of the weighted sum' * measure.by_rho}: {spread} {unit}."
 
 
 def floor_scale(series: list[Series]) -> Scale:
-    """One unit for the floors, and for what is harvested where there is no floor."""
-    return Scale.of_powers(energy_of(p) or each.measure.harvested(p) for each in series for p in each.points)
+    """One unit for the floors, or where there are none for what is harvested."""
+    floors = [floor_w for each in series for point in each.points if (floor_w := energy_of(point))]
+    return Scale.of_powers(floors or (each.measure.harvested(point) for each in series for point in each.points))
 
 
 def front_ends(series: Series, power: Scale) -> dict[str, str]:
@@ -81,5 +89,5 @@ def front_ends(series: Series, power: Scale) -> dict[str, str]:
     if limit and limit.max_energy_w:
         cells["largest\nfloor met"] = power(limit.max_energy_w)
     if limit and limit.energy_bound_w is not None:
-        cells["its\nbound" if limit.max_energy_w else "no floor\nabove"] = power.up(limit.energy_bound_w)
+        cells["no floor\nabove"] = power.up(limit.energy_bound_w)
     return cells

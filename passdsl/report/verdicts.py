@@ -46,8 +46,10 @@ class Stretch:
 
     floors_w: list[float]
     verdict: Verdict
+    favourite: Series | None
+    """The one whose design is the best found at all these floors, if there is one."""
     margins: list[float]
-    """Of the leader over the best other design, at each floor where there is one."""
+    """Of the favourite over the best other design, at each floor where it has one."""
     throughout: bool
     """Whether the verdict is proved between these floors too."""
 
@@ -80,11 +82,17 @@ def verdict(series: list[Series], floor_w: float) -> Verdict:
     return Verdict(Standing.CLOSE, first, tuple(rest))
 
 
+def best_at(series: list[Series], floor_w: float) -> Series | None:
+    """The one with the best design that meets this floor."""
+    best = max(series, key=lambda each: each.range_at(floor_w)[0], default=None)
+    return best if best and best.range_at(floor_w)[0] > -math.inf else None
+
+
 def margin(series: list[Series], leader: Series | None, floor_w: float) -> float | None:
     """How much better the leader's design is than the best of the others', at the least."""
     found = [each.found_near(floor_w) for each in series if each is not leader and _range(each, floor_w)[1] > -math.inf]
     lead = _range(leader, floor_w)[0] - max(found) if leader and found else math.nan
-    return lead if 0 < lead < math.inf else None
+    return lead if leader and 0 < lead < math.inf and float(leader.measure.scale(lead)) else None
 
 
 def stretches(series: list[Series]) -> list[Stretch]:
@@ -104,9 +112,11 @@ def stretches(series: list[Series]) -> list[Stretch]:
     made = []
     for found, same in itertools.groupby(filter(comparable, floors), key=verdicts.__getitem__):
         own = list(same)
-        margins = [lead for floor_w in own if (lead := margin(series, found.leader, floor_w))]
+        bests = {best_at(series, floor_w) for floor_w in own}
+        favourite = bests.pop() if len(bests) == 1 else None
+        margins = [lead for floor_w in own if (lead := margin(series, favourite, floor_w))]
         spanned = [floor_w for floor_w in floors if own[0] <= floor_w <= own[-1]]
-        made.append(Stretch(own, found, margins, _holds_between(series, found, spanned)))
+        made.append(Stretch(own, found, favourite, margins, _holds_between(series, found, spanned)))
     return made
 
 

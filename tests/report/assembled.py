@@ -5,11 +5,13 @@ import io
 import attrs
 from rich.console import Console
 
-from passdsl import EnergyUser, InfoUser, Limit, ParetoFront, Point, Result, Scenario, Status, report
+from passdsl import EnergyUser, InfoUser, Limit, ParetoFront, Point, Result, Scenario, Status, Waveguide, report
 from passdsl.dsl.cases import at_case, drop_places, each_case, targets
 from passdsl.units import nW
 
 USERS = [InfoUser(-4, 5), InfoUser(4, 5), EnergyUser(-5, -3), EnergyUser(5, -3)]
+NEEDY = [InfoUser(-4, 5, min_rate=2), InfoUser(4, 5, min_rate=2), *USERS[2:]]
+THREE_GUIDES = [Waveguide(y=-4), Waveguide(9, antennas=3, x=-5, y=4), Waveguide(9, antennas=2, x=5, y=4)]
 INFEASIBLE = {"status": Status.INFEASIBLE, "message": "EU2 cannot get that much."}
 NOT_FOUND = {"status": Status.NOT_FOUND, "message": "No design was found."}
 FAILED = {"status": Status.FAILED, "message": "The worker died."}

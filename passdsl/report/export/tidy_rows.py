@@ -6,11 +6,11 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal
 
-from passdsl.dsl.cases import Case, at_case, case_key, without_drop
+from passdsl.dsl.case_labels import swept_field
+from passdsl.dsl.cases import Case, at_case
 from passdsl.dsl.scenario import Scenario
 from passdsl.files import PathLike, replacing
-from passdsl.report.labels import swept_column
-from passdsl.report.measure import Measure, scenarios_by_swept_values
+from passdsl.report.measure import Measure, measures_of, scenarios_by_swept_values, swept_key
 from passdsl.report.series import placements_of, references_of
 from passdsl.results.result import Point, Result
 
@@ -41,7 +41,7 @@ class _Study:
     """What the rows of one result share."""
 
     def __init__(self, result: Result) -> None:
-        self.result, self.measure = result, Measure.for_result(result)
+        self.result, self.measures = result, measures_of([result])[0]
         self._plain = scenarios_by_swept_values(result)
         self.has_spread = any(g.placement_error for plain in self._plain.values() for g in plain.guides)
         self.has_spread |= bool(result.scenario.sweep and result.scenario.sweep.placement_error)
@@ -50,7 +50,7 @@ class _Study:
 
     def plain(self, point: Point) -> Scenario:
         """With the names and terms of the point's users, but random ones are not at their places."""
-        return self._plain[case_key(without_drop(point.case))]
+        return self._plain[swept_key(point.case)]
 
     def with_places(self, point: Point) -> Scenario:
         """The points of a case come together, so only the last case is kept."""
@@ -61,7 +61,7 @@ class _Study:
 
 def case_cells(case: Case) -> Row:
     """A column for each swept field, and for the drop. A value that is not a number or a word is JSON."""
-    return {swept_column(key): json.dumps(v) if isinstance(v, list | dict) else v for key, v in case.items()}
+    return {swept_field(key).column: json.dumps(v) if isinstance(v, list | dict) else v for key, v in case.items()}
 
 
 def _identity(index: int, point: Point) -> Row:
@@ -75,7 +75,7 @@ def _item(values: tuple[Any, ...] | None, index: int | None) -> Any:
 
 
 def _of_point(study: _Study, point: Point) -> Iterator[Row]:
-    scenario, measure = study.plain(point), study.measure
+    scenario, measure = study.plain(point), study.measures[swept_key(point.case)]
     row: Row = {name: getattr(point, name) for name in _FIGURES}
     if study.has_spread:
         row |= {name: getattr(point.placement_error, name, None) for name in _SPREAD}

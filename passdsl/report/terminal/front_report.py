@@ -31,7 +31,7 @@ def write(page: Page, series: list[Series]) -> None:
     _write_spreads(page, series, tables)
     for of_result in grouped(series, lambda each: each.source):
         _write_users(page, of_result, tables.rate)
-    _write_placements(page, series)
+    write_placements(page, series)
 
 
 def _write_fronts(page: Page, series: list[Series], tables: PointTables) -> None:
@@ -111,11 +111,13 @@ def _write_users(page: Page, series: list[Series], rate: Scale) -> None:
     if not designs or (fronts and not any(_tells_more(*pair) for pair in designs)):
         return
     power = Scale.of_powers(energy for _, point in designs for energy in point.energies_w or ())
-    page.heading(joined("Each user", series[0].source, f"at {where}" * fronts))
-    by_system = grouped(designs, lambda pair: pair[0].system)
+    page.heading(joined("Each user", series[0].source, f"for {where}" * fronts))
+    by_system = grouped(designs, lambda pair: pair[0].scheme_name and pair[0].system)
     tables = [_user_rows(same, rate, power, with_terms=same is by_system[0]) for same in by_system]
     shown = [page.some(rows, _MOST_ROWS) for rows in tables]
-    titles = [SYSTEMS[same[0][0].system] * bool(series[0].scenario.baselines) for same in by_system]
+    titles = [
+        SYSTEMS[same[0][0].system] * bool(series[0].scenario.baselines and series[0].scheme_name) for same in by_system
+    ]
     made: list[Table] = [columns_table(t, rows, ["", "unit"]) for t, rows in zip(titles, shown, strict=True)]
     page.tables(made, gap=False)
     page.note_omitted(len(shown[0]), len(tables[0]), "rows")
@@ -143,7 +145,7 @@ def _user_rows(
             cells["needs"] = scale(needs or None) if weight else ""
         for each, point in designs:
             values = getattr(point, field)
-            cells[each.scheme.upper()] = scale(values[index] if values else None)
+            cells[each.scheme_name or each.name] = scale(values[index] if values else None)
         return cells | {"unit": scale.unit}
 
     rows = []
@@ -156,7 +158,7 @@ def _user_rows(
     return rows
 
 
-def _write_placements(page: Page, series: list[Series]) -> None:
+def write_placements(page: Page, series: list[Series]) -> None:
     """Results share a picture only if they have the same room."""
     on_guides = [each for each in series if not each.is_baseline and each.solved]
 
@@ -165,8 +167,8 @@ def _write_placements(page: Page, series: list[Series]) -> None:
 
     for same in grouped(on_guides, room):
         where, designs = at_one_floor(same)
-        at = f", at {where}" * any(len(each.points) > 1 for each in same)
+        at = f", for {where}" * any(len(each.points) > 1 for each in same)
         page.heading(f"Antennas beside the users{at} (a digit counts antennas)")
-        lines, shown, total = rail_view(designs, page.width, page.everything)
+        lines, shown, total = rail_view(designs, where, page.width, page.everything)
         page.sketch(lines, gap=False)
         page.note_omitted(shown, total, "placements")

@@ -7,7 +7,7 @@ from passdsl.report.cautions import cautions
 from passdsl.report.comparison import answer
 from passdsl.report.labels import STATUSES, case_label, printable
 from passdsl.report.scores import fault_sentences, score_sentences, scores_of
-from passdsl.report.series import Series, has_drops, series_of
+from passdsl.report.series import Series, by_question, has_drops, series_of
 from passdsl.report.synopsis import floor_scale, front_ends, outcome, set_up
 from passdsl.report.terminal.page import headers_of
 from passdsl.results.result import Result, Status
@@ -17,15 +17,15 @@ _MOST_SENTENCES = 6
 
 
 def html_table(result: Result) -> str:
-    series = series_of(result)
+    series, *other_questions = by_question(every := series_of(result))
     scores, rows = scores_of(series), _rows(series)
     findings = score_sentences(scores) + fault_sentences(scores) if scores else answer(series)
     headers = headers_of(rows[:_MOST_ROWS])
     body = "".join(_element("tr", _all("td", [row.get(h, "-") for h in headers])) for row in rows[:_MOST_ROWS])
-    cut = len(rows) > _MOST_ROWS or len(findings) > _MOST_SENTENCES
+    cut = bool(other_questions) or len(rows) > _MOST_ROWS or len(findings) > _MOST_SENTENCES
     parts = [
         _element("p", _all("strong", [result.scenario.name])),
-        _all("p", [f"{set_up(result.scenario)}. {outcome(series)}"]),
+        _all("p", [f"{set_up(result.scenario)}. {outcome(every)}"]),
         _element("ul", _all("li", findings[:_MOST_SENTENCES] + cautions(series))),
         _element("table", _all("caption", [_caption(series)]) + _element("tr", _all("th", headers)) + body),
         _all("p", ["There is more: passdsl.report.show(result) prints it."] * cut),
@@ -54,7 +54,7 @@ def _rows(series: list[Series]) -> list[dict[str, str]]:
     if has_drops(series):
         return [
             {"": sample.label}
-            | ({"setting": sample.setting} if sample.setting else {})
+            | ({"setting": sample.setting()} if sample.setting() else {})
             | {"drops solved": f"{sample.share(Status.SOLVED):.1%}"}
             | {"their mean, with its 95% interval": sample.mean(measure.of).text(measure.scale)}
             for samples in samples_of(series)

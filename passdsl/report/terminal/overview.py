@@ -7,7 +7,7 @@ from rich.console import Console
 from passdsl.dsl.scenario import Scenario
 from passdsl.report.cautions import cautions
 from passdsl.report.comparison import answer
-from passdsl.report.labels import case_label, counted, listed, sentence
+from passdsl.report.labels import case_label, counted, listed
 from passdsl.report.scores import scores_of
 from passdsl.report.series import Results, Series, by_case, grouped, has_drops, labelled, series_of
 from passdsl.report.side_by_side import comparability, comparable_groups, head_to_head, same_problem
@@ -39,7 +39,7 @@ def show(result: Results, console: Console | None = None, *, everything: bool = 
     failed = [(each.source, point.message) for each in series for point in each.points if point.status == Status.FAILED]
     failures = Counter(failed).most_common(None if everything else _MOST_FAILURES)
     for (source, message), count in failures:
-        page.line(sentence(source, f"{counted(count, 'point')} failed: {message}".rstrip(".")), "red")
+        page.line(f"{counted(count, 'point')}{f' of {source}' * bool(source)} failed: {message}", "red")
     page.note_omitted(len(failures), len(set(failed)), "causes of failure")
 
 
@@ -52,6 +52,9 @@ def _write_group(page: Page, series: list[Series]) -> None:
     """Series that may share a table."""
     if scores := scores_of(series):
         score_report.write(page, scores)
+        if not page.everything and len({each.source for each in series}) == 1:
+            _write_after_score(page, series)
+            return
     _write_answer(page, series, scored=bool(scores))
     if has_drops(series):
         drop_report.write(page, series)
@@ -65,6 +68,19 @@ def _write_group(page: Page, series: list[Series]) -> None:
         front_report.write(page, series)
 
 
+def _write_after_score(page: Page, series: list[Series]) -> None:
+    """The score has told each point. The rest of the usual report is for `--all`."""
+    if any(each.is_baseline for each in series):
+        _write_answer(page, series, scored=True)
+    else:
+        page.sentences(cautions(series), "yellow")
+    if has_drops(series):
+        drop_report.write_means(page, series)
+    front_report.write_unsolved(page, series)
+    if not series[0].case:
+        front_report.write_placements(page, series)
+
+
 def _write_answer(page: Page, series: list[Series], scored: bool) -> None:
     of_results = grouped(series, lambda each: each.source)
     sentences = head_to_head(series)
@@ -73,7 +89,7 @@ def _write_answer(page: Page, series: list[Series], scored: bool) -> None:
         sentences += [line for own in of_results for line in answer(own)]
     else:
         sentences += answer(series)
-    sentences = list(dict.fromkeys(sentences))
+    sentences = [line for index, line in enumerate(sentences, 1) if line not in sentences[index:]]
     shown = sentences if page.everything or len(sentences) <= _MOST_SENTENCES else sentences[:_MOST_SENTENCES]
     title = f"{'The given designs' if scored else 'The answer'}: {series[0].measure.name.lower()}"
     page.heading(f"{title} ({listed(own[0].source for own in of_results)})" if series[0].source else title)

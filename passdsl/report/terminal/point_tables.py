@@ -6,7 +6,7 @@ import math
 from rich.table import Table
 
 from passdsl.notation import prefix_for
-from passdsl.report.labels import RATE, STATUSES, Scale, in_dbm, short
+from passdsl.report.labels import RATE, STATUSES, Scale, in_dbm, joined, short
 from passdsl.report.series import Series
 from passdsl.report.synopsis import floor_scale, front_ends
 from passdsl.report.terminal.page import columns_table
@@ -15,6 +15,7 @@ from passdsl.results.result import Point, Status
 
 _BINDS = "limited\nby"
 _LONGEST_NAME = 12
+_MOST_IN_FLOOR_UNITS = 1e5  # a harvest with more digits than this takes a unit of its own
 _CONSTRAINTS = {"spacing": "s: two antennas are as close as allowed.", "range": "r: one is at the end of its range."}
 
 
@@ -22,7 +23,10 @@ class PointTables:
     def __init__(self, series: list[Series], everything: bool) -> None:
         self._series, self._everything, self._measure = series, everything, series[0].measure
         self._points = points = [point for each in series for point in each.points]
-        self.power = floor_scale(series)
+        self.power = self._gets = floor_scale(series)
+        harvests = [each.measure.harvested(point) or 0 for each in series for point in each.points]
+        if max(harvests) > _MOST_IN_FLOOR_UNITS * self.power.size:
+            self._gets = Scale.of_powers(harvests)
         self.rate = Scale.of_rates(rate for point in points for rate in point.rates_bps_hz or ())
         self._slope_size, self._slope_prefix = prefix_for(1000 * self.power.size)
         self._has_slopes = everything and any(p.energy_price_bps_hz_per_w is not None for p in points)
@@ -32,7 +36,7 @@ class PointTables:
     def rows_of(self, series: Series) -> list[list[Point]]:
         """The points of each row, by rising floor. Neighbours whose value reads the same share one."""
         points = sorted(series.points, key=lambda point: point.rho or point.energy_floor_w or 0)
-        if self._everything or self._measure.by_rho:
+        if self._everything or self._measure.by_rho or series.result.reference:
             return [[point] for point in points]
         return [list(same) for _, same in itertools.groupby(points, lambda point: self._value(series, point))]
 
@@ -47,23 +51,23 @@ class PointTables:
 
     def _value(self, series: Series, point: Point) -> str:
         if point.status == Status.SOLVED:
-            return self._measure.scale(series.measure.of(point))
+            return self._measure.scale.never_zero(series.measure.of(point))
         return point.placement_fault or STATUSES[point.status]
 
     def _target(self, row: list[Point]) -> dict[str, str]:
         if self._measure.by_rho:
             return {"rho": f"{row[0].rho:g}"}
-        floors = list(dict.fromkeys(self.power(point.energy_floor_w) for point in (row[0], row[-1])))
+        floors = list(dict.fromkeys(self.power.never_zero(point.energy_floor_w) for point in (row[0], row[-1])))
         if len(floors) > 1:
-            floors = [floor.rstrip("0").rstrip(".") if "." in floor else floor for floor in floors]
+            floors = [floor.rstrip("0").rstrip(".") if "." in floor and "e" not in floor else floor for floor in floors]
         return {f"floor\n({self.power.unit})": "..".join(floors)} if self._shows_floor else {}
 
     def _cells(self, series: Series, row: list[Point]) -> dict[str, str]:
         """The last point of a row stands for all, since its design meets their floors."""
         measure, scale, point, cells = series.measure, self._measure.scale, row[-1], {}
         if self._shows_harvest:
-            cells[f"gets\n({self.power.unit})"] = self.power(measure.harvested(point))
-        cells[measure.word if scale.unit == RATE else f"{measure.word}\n({scale.unit})"] = self._value(series, point)
+            cells[f"gets\n({self._gets.unit})"] = self._gets.never_zero(measure.harvested(point))
+        cells[measure.word if measure.is_rate else f"{measure.word}\n({scale.unit})"] = self._value(series, point)
         if not measure.more_is_better:
             cells["\n(dBm)"] = in_dbm(measure.of(point))
         cells["gap"] = scale.up(max((gap for each in row if (gap := measure.gap(each)) is not None), default=None))
@@ -82,7 +86,7 @@ class PointTables:
         if point.status != Status.SOLVED:
             return ""
         scenario, names = series.scenario, []
-        if point.limiting_info_user is not None:
+        if point.limiting_info_user is not None and len(scenario.info_names) > 1 and not series.measure.adds_rates:
             names.append(scenario.info_names[point.limiting_info_user])
         if point.limiting_energy_user is not None and ("floor" in point.binding or not scenario.info_names):
             names.append(scenario.energy_names[point.limiting_energy_user])
@@ -93,13 +97,18 @@ class PointTables:
         measure, points = self._measure, self._points
         given = measure.fixed_placement or any(each.result.reference for each in self._series)
         folded = any(len(row) > 1 for each in self._series for row in self.rows_of(each))
+        binds = any(self._binds(each, point) for each in self._series for point in each.points)
+        limiters = (
+            "the IU that takes most" * (measure.word != "harvest" and not measure.adds_rates),
+            "the EU at its floor" if measure.trades else "the poorest EU" * (measure.word == "harvest"),
+        )
         parts = {
             f"gets: {measure.energy_name.lower()}.": self._shows_harvest,
-            f"{measure.word}: {measure.name.lower()}{f', {RATE}' * (measure.scale.unit == RATE)}.": True,
+            f"{measure.word}: {measure.name.lower()}{f', {RATE}' * measure.is_rate}.": True,
             f"gap: to the proved bound{' over all placements' * given}{' at what it gets' * measure.by_rho}.": True,
             "sum: the weighted amplitudes.": measure.by_rho,
             f"bound's slope: its fall per {self._slope_prefix}W of floor. Designs may fall faster.": self._has_slopes,
-            "limited by: the IU that takes most, the EU at its floor.": any(p.status == Status.SOLVED for p in points),
+            f"limited by: {joined(*limiters)}.": any(limiters) and binds,
             **{text: any(name in point.binding for point in points) for name, text in _CONSTRAINTS.items()},
             "a..b: floors with one value, which --all unfolds.": folded,
         }

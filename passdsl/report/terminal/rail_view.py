@@ -35,18 +35,25 @@ class _Ruler:
         return round(min(max(share, 0), 1) * (self.columns - 1))
 
 
-def rail_view(designs: list[tuple[Series, Point]], width: int, everything: bool) -> tuple[list[Text], int, int]:
-    """The lines, how many placements they show, and how many there are. All the designs are in one room."""
+def rail_view(
+    designs: list[tuple[Series, Point]], target: str, width: int, everything: bool
+) -> tuple[list[Text], int, int]:
+    """The lines, how many placements they show, and how many there are. All the designs are in one room.
+
+    One that was solved for a higher floor than the `target` has that floor beside its name.
+    """
     scenario = designs[0][0].scenario
     several = len(scenario.guides) > 1
     most = min(max(_MOST_LINES_OF_A_SCHEME // len(scenario.guides), 1), _MOST_SLOTS)
     rows, shown, total = [], 0, 0
     for series, point in designs:
-        slots = placements_of(point)
+        slots, own = placements_of(point), series.measure.target(point)
+        slots = slots[:1] if len(set(slots)) == 1 else slots
         drawn = slots if everything else slots[:most]
         shown, total = shown + len(drawn), total + len(slots)
         for slot, placement in enumerate(drawn, 1):
-            name = joined(series.source, series.scheme.upper() + f" slot {slot}" * (len(slots) > 1))
+            name = (series.scheme_name or series.name) + f" slot {slot}" * (len(slots) > 1)
+            name = joined(series.source, name, own.removeprefix("floor ") * (own != target))
             for index, track in enumerate(_tracks(series.scenario, placement)):
                 rows.append((name * (index == 0), f"y={track[0][0].y:g}" * several, colour_of(series), track))
     names, places = max(cell_len(row[0]) for row in rows), max(len(row[1]) for row in rows)

@@ -62,7 +62,7 @@ def _write_chart(page: Page, series: list[Series]) -> None:
     def xy(line: list[Series]) -> list[tuple[float, float]]:
         pairs = ((swept_number(axis, each.case[axis]), each.measure.of(each.points[0])) for each in line)
         known = [(x, y) for x, y in pairs if x is not None and y is not None]
-        return [(x, y / measure.scale.size if measure.more_is_better else float(in_dbm(y))) for x, y in known if y]
+        return [(x, y / measure.scale.size if measure.more_is_better else float(in_dbm(y))) for x, y in known]
 
     traces = [
         sketches.Trace(each.label, mark, sketches.colour_of(each), xy(lines[each]))
@@ -82,12 +82,15 @@ def _write_grid(page: Page, series: list[Series], index: int) -> None:
     def cell(each: Series, point: Point) -> str:
         if point.status != Status.SOLVED:
             return point.placement_fault or STATUSES[point.status]
-        return measure.scale(each.measure.of(point))
+        return measure.scale.never_zero(each.measure.of(point))
 
     def row(own: list[Series]) -> dict[str, str]:
         points = {each: each.points[index] for each in own}
         cells, first = _swept_cells(own[0].case), points[own[0]]
-        cells |= {f"{each.source}\n{each.scheme.upper()}".lstrip("\n"): cell(each, p) for each, p in points.items()}
+        cells |= {
+            f"{each.source}\n{each.scheme_name or measure.word}".lstrip("\n"): cell(each, p)
+            for each, p in points.items()
+        }
         if measure.by_rho:
             cells[f"gets\n({power.unit})"] = power(first.min_energy_w)
         gaps = (gap for each, point in points.items() if (gap := each.measure.gap(point)) is not None)
@@ -98,7 +101,7 @@ def _write_grid(page: Page, series: list[Series], index: int) -> None:
         if len(own) > 1 and first.energy_floor_w is not None:
             found = verdict(own, first.energy_floor_w)
             leader = found.leader if found.standing in (Standing.LEADS, Standing.ALONE) else None
-            cells[_LEAD] = joined(leader.source, leader.scheme.upper()) if leader else "-"
+            cells[_LEAD] = joined(leader.source, leader.scheme_name) if leader else "-"
         return cells
 
     target = _target(series, index)

@@ -13,6 +13,13 @@ from passdsl.results.result import Result
 
 HOLDS, FAILS, CLOSE = "holds", "does not hold", "too close to tell"
 
+# The paper's loose words, as we read them.
+_SLIGHTLY_UNDER = 0.9  # the least share of both single-user bounds that is "only slightly under" them
+_CONVERGED_AT = 0.99  # of the last rate
+_MOST_ROUNDS = 6
+_NEAR_M = 2  # a quarter of the way from one IU to the other
+_NEAR_OPTIMAL_BPS_HZ = 0.01  # a design further from its bound says nothing of where the antennas belong
+
 Results = dict[str, Result]
 
 
@@ -32,8 +39,8 @@ class Claim:
 
 
 def _exceeds(pairs: Iterable[tuple[Range, Range]], digits: int = 3) -> Finding:
-    """That the first of each pair is the greater. Pairs in which neither has a design say nothing."""
-    known = [(a, b) for a, b in pairs if max(a[0], b[0]) > -math.inf]
+    """That the first of each pair is the greater. A pair says nothing if both are proved out of reach."""
+    known = [(a, b) for a, b in pairs if max(a[1], b[1]) > -math.inf]
     margins = [a[0] - b[0] for a, b in known if min(a[0], b[0]) > -math.inf]
     figure = " to ".join(dict.fromkeys(f"{pick(margins):+.{digits}f}" for pick in (min, max))) if margins else "-"
     if any(b[0] > a[1] for a, b in known):
@@ -87,13 +94,13 @@ def _growth(name: str) -> Callable[[Results], Finding]:
 
 def _near_its_bound(results: Results) -> Finding:
     shares = [_squareness(each) for each in _single_user(results)]
-    return Finding(f"{min(shares)[0]:.3f}", _exceeds((share, (0.9, 0.9)) for share in shares).verdict)
+    return Finding(f"{min(shares)[0]:.3f}", _exceeds((share, (_SLIGHTLY_UNDER,) * 2) for share in shares).verdict)
 
 
 def _rounds(results: Results) -> Finding:
     histories = [point.history_bps_hz for point in results["convergence"].points if point.history_bps_hz]
-    most = max((1 + sum(rate < 0.99 * history[-1] for rate in history) for history in histories), default=0)
-    return Finding(str(most), CLOSE if not most else HOLDS if most <= 6 else FAILS)
+    most = max((1 + sum(rate < _CONVERGED_AT * history[-1] for rate in history) for history in histories), default=0)
+    return Finding(str(most), CLOSE if not most else HOLDS if most <= _MOST_ROUNDS else FAILS)
 
 
 def _rises(name: str, system: str) -> Callable[[Results], Finding]:
@@ -141,14 +148,16 @@ def _lead_grows(results: Results) -> Finding:
 
 
 def _placed(scheme: str, *patterns: list[tuple[int, int]]) -> Callable[[Results], Finding]:
-    """A pattern gives, for each slot, the antennas within 2 m of each IU. Only a design near its bound can judge."""
+    """A pattern gives, for each slot, the antennas near each IU. It is sought in the design found, and in no other."""
 
     def test(results: Results) -> Finding:
         result = results["placements"]
         each = _of(result, "pass", scheme)[0]
         point, users, (low, high) = each.points[0], result.scenario.info_users, _at(each)
-        counts = [tuple(sum(abs(x - user.x) < 2 for x in row) for user in users) for row in point.positions_m or ()]
-        verdict = CLOSE if not high - low < 0.01 else HOLDS if counts in patterns else FAILS
+        counts = [
+            tuple(sum(abs(x - user.x) < _NEAR_M for x in row) for user in users) for row in point.positions_m or ()
+        ]
+        verdict = CLOSE if not high - low < _NEAR_OPTIMAL_BPS_HZ else HOLDS if counts in patterns else FAILS
         return Finding("; ".join(f"{left} + {right}" for left, right in counts) or "-", verdict)
 
     return test
@@ -157,7 +166,7 @@ def _placed(scheme: str, *patterns: list[tuple[int, int]]) -> Callable[[Results]
 _ENDS = f"gain in best rate ({RATE}); in best energy"
 _MARGIN = f"margin ({RATE})"
 _SHARE = "share of both single-user bounds that one design gets"
-_NEAR = "antennas within 2 m of IU1 + IU2"
+_NEAR = f"antennas within {_NEAR_M} m of IU1 + IU2, in the design found"
 
 CLAIMS = (
     Claim("The single-user region grows with the power", _ENDS, _growth("single_user_by_power")),
@@ -179,8 +188,15 @@ CLAIMS = (
             zip(map(_squareness, _single_user(r)), map(_squareness, _single_user(r, "analog_array")), strict=True)
         ),
     ),
-    Claim("PASS is only slightly under its upper bound", f"least {_SHARE}; we ask for 0.9", _near_its_bound),
-    Claim("The AO converges in about 6 iterations", "most rounds to come within 1% of the end", _rounds, ("paper",)),
+    Claim(
+        "PASS is only slightly under its upper bound", f"least {_SHARE}; we ask for {_SLIGHTLY_UNDER}", _near_its_bound
+    ),
+    Claim(
+        "The AO converges in about 6 iterations",
+        f"most rounds to come within {1 - _CONVERGED_AT:.0%} of the end, from the first that meets the floor",
+        _rounds,
+        ("paper",),
+    ),
     Claim("The converged rate is higher at N = 8 than at 4", _MARGIN, _rises("convergence", "pass")),
     Claim(
         "Under every scheme the rate falls as the floor rises",

@@ -6,7 +6,6 @@ from passdsl.notation import with_unit
 from passdsl.report.averages import Mean, Sample, can_pair, common_target, or_zero, samples_of
 from passdsl.report.labels import STATUSES, case_label, counted, joined, listed, sentence
 from passdsl.report.series import Series, by_case, grouped, has_drops
-from passdsl.report.side_by_side import comparability as comparability
 from passdsl.report.verdicts import Standing, Stretch, Verdict, best_at, margin, stretches, verdict
 from passdsl.results.result import Point, Status
 

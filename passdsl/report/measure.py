@@ -21,6 +21,9 @@ Figure = Callable[[Point], float | None]
 Range = tuple[float, float]
 """What was reached, and what is proved not to be exceeded, signed so that more is better. No design is -∞."""
 
+LEVEL_WITHIN = 2e-4
+"""Two designs that differ by less than this fraction are level. By default a search stops that near its bound."""
+
 # By the study's rule, and whether the users have weights.
 _RATE_NAMES = {
     ("min", False): "Min. rate",

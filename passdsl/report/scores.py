@@ -7,7 +7,7 @@ from attrs import evolve, frozen
 from passdsl.dsl.cases import without_drop
 from passdsl.report.averages import Mean
 from passdsl.report.labels import case_label, counted, joined, sentence
-from passdsl.report.measure import Measure, swept_key
+from passdsl.report.measure import LEVEL_WITHIN, Measure, swept_key
 from passdsl.report.series import Series, grouped, references_of
 from passdsl.results.result import Point, Status
 
@@ -17,8 +17,6 @@ FAULTS = {
     "short": "it misses the floor or a requirement",
     "error": "the placing function raised an error",
 }
-# The searches stop within this fraction of their bound, so a smaller advantage over one is not worth a mention.
-_BETTER_BY = 2e-4
 
 
 @frozen(eq=False)
@@ -107,7 +105,7 @@ def _in_words(score: Score) -> str:
         amount = evolve(behind, value=abs(behind.value)).text(scale)
         text += f". On average they are {amount} {scale.unit} {side} {name}"
         merits = ((score.measure.range(given)[0], score.measure.range(other)[0]) for given, other in score.pairs)
-        if wins := sum(ours - _BETTER_BY * abs(ours) > theirs for ours, theirs in merits):
+        if wins := sum(ours - LEVEL_WITHIN * abs(ours) > theirs for ours, theirs in merits):
             text += f"; they beat it at {counted(wins, 'point')}"
     return text
 

@@ -8,15 +8,14 @@ from typing import Any
 from passdsl.dsl.cases import case_key
 from passdsl.dsl.plain_data import to_data
 from passdsl.report.averages import same_drops
-from passdsl.report.labels import counted, listed, sentence
-from passdsl.report.measure import Measure
+from passdsl.report.comparison import answer
+from passdsl.report.labels import Scale, counted, joined, listed, sentence
+from passdsl.report.measure import LEVEL_WITHIN
 from passdsl.report.series import Results, Series, by_question, grouped, labelled, series_of
 from passdsl.results.result import Result
 
 # These say how a problem is solved, and which parts of its answer are wanted. They do not change the problem.
 _NOT_THE_PROBLEM = ("name", "method", "seed", "access", "study.points", "study.floors_w", "study.rhos", "users.drops")
-# Two designs that differ by less than this fraction are level: it is the default threshold at which a search stops.
-_LEVEL_WITHIN = 2e-4
 
 
 def comparable_groups(series: list[Series]) -> list[list[Series]]:
@@ -99,49 +98,48 @@ def _brief(value: Any) -> str:
     return "default" if value is None else json.dumps(value, ensure_ascii=False)
 
 
+def findings(series: list[Series]) -> list[str]:
+    """The answer for one of the `comparable_groups`, whether its series come from one result or from several."""
+    of_results = grouped(series, lambda each: each.source)
+    if all(same_problem(series[0].result, own[0].result) for own in of_results):
+        # Two searches of one problem have the same bounds, so neither can be proved to lead.
+        answers = [line for own in of_results for line in answer(own)]
+    else:
+        answers = answer(series)
+    return head_to_head(series) + [line for after, line in enumerate(answers, 1) if line not in answers[after:]]
+
+
 def head_to_head(series: list[Series]) -> list[str]:
     """Each later result's designs against the first's, where both have the same system, scheme, case and floor."""
     first, *others = grouped(series, lambda each: each.source)
-    measure = series[0].measure.optimised()
-    earlier = {
-        (case_key(each.case), each.system, each.scheme, point.energy_floor_w, point.rho): measure_of.range(point)[0]
-        for each in first
-        for measure_of in [each.measure.optimised()]
-        for point in each.points
-    }
-    lines = []
-    for line in grouped((each for of_result in others for each in of_result), lambda each: each.label):
-        if line[0].is_baseline or not same_drops(first[0], line[0]):
-            continue
-        own = line[0].measure.optimised()
-        pairs = [
-            (own.range(point)[0], earlier[key])
-            for each in line
-            for point in each.points
-            if (key := (case_key(each.case), each.system, each.scheme, point.energy_floor_w, point.rho)) in earlier
-        ]
-        if pairs:
-            tally = _tally([pair for pair in pairs if max(pair) > -math.inf], measure)
-            shared = f"at {counted(len(pairs), 'shared point')}"
-            lines.append(sentence(f"{line[0].name}, {line[0].source} against {first[0].source}, {shared}", tally))
+    lines, earlier = [], _values_by_task(first) if others else {}
+    for line in grouped((each for own in others for each in own if not each.is_baseline), lambda each: each.label):
+        pairs = [(value, earlier[task]) for task, value in _values_by_task(line).items() if task in earlier]
+        if pairs and same_drops(first[0], line[0]):
+            rivals = f"{line[0].name}, {line[0].source} against {first[0].source}"
+            tally = _tally(pairs, line[0].measure.optimised().scale)
+            lines.append(sentence(f"{rivals}, at {counted(len(pairs), 'shared point')}", tally))
     return lines
 
 
-def _tally(pairs: list[tuple[float, float]], measure: Measure) -> str:
-    gains = [(ours - theirs) * (abs(ours - theirs) > _LEVEL_WITHIN * abs(theirs)) for ours, theirs in _both(pairs)]
-    better, worse = [gain for gain in gains if gain > 0], [-gain for gain in gains if gain < 0]
-    parts = [
-        f"{word} at {len(by):,} (by {measure.scale.span(by)})"
-        for word, by in (("better", better), ("worse", worse))
-        if by
-    ]
-    counts = {
-        "level at {:,}": gains.count(0),
-        "alone in having a design at {:,}": sum(theirs == -math.inf for _, theirs in pairs),
-        "alone in having none at {:,}": sum(ours == -math.inf for ours, _ in pairs),
+def _values_by_task(series: list[Series]) -> dict[object, float]:
+    """Signed so that more is better, with -∞ for no design."""
+    return {
+        (case_key(each.case), each.system, each.scheme, point.energy_floor_w, point.rho): measure.range(point)[0]
+        for each in series
+        for measure in [each.measure.optimised()]
+        for point in each.points
     }
-    return ", ".join([*parts, *(text.format(n) for text, n in counts.items() if n)]) or "neither has a design"
 
 
-def _both(pairs: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    return [pair for pair in pairs if min(pair) > -math.inf]
+def _tally(pairs: list[tuple[float, float]], scale: Scale) -> str:
+    both = [pair for pair in pairs if min(pair) > -math.inf]
+    gains = [ours - theirs for ours, theirs in both if abs(ours - theirs) > LEVEL_WITHIN * abs(theirs)]
+    amounts = {"better": [gain for gain in gains if gain > 0], "worse": [-gain for gain in gains if gain < 0]}
+    counts = {
+        "level": len(both) - len(gains),
+        "alone in having a design": sum(ours > theirs == -math.inf for ours, theirs in pairs),
+        "alone in having none": sum(theirs > ours == -math.inf for ours, theirs in pairs),
+    }
+    parts = [f"{word} at {len(by):,} (by {scale.span(by)})" for word, by in amounts.items() if by]
+    return joined(*parts, *(f"{words} at {n:,}" for words, n in counts.items() if n)) or "neither has a design"

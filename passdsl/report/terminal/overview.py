@@ -9,14 +9,14 @@ from passdsl.report.cautions import cautions
 from passdsl.report.comparison import answer
 from passdsl.report.labels import case_label, counted, listed
 from passdsl.report.scores import scores_of
-from passdsl.report.series import Results, Series, by_case, grouped, has_drops, labelled, series_of
-from passdsl.report.side_by_side import comparability, comparable_groups, head_to_head, same_problem
+from passdsl.report.series import Results, Series, by_case, has_drops, labelled, series_of
+from passdsl.report.side_by_side import comparability, comparable_groups, findings
 from passdsl.report.synopsis import outcome, set_up
 from passdsl.report.terminal import drop_report, front_report, score_report, sweep_report
 from passdsl.report.terminal.page import Page
 from passdsl.results.result import Status
 
-_MOST_SENTENCES = 10
+_MOST_SENTENCES = 14
 _MOST_FAILURES = 5
 
 
@@ -82,17 +82,10 @@ def _write_after_score(page: Page, series: list[Series]) -> None:
 
 
 def _write_answer(page: Page, series: list[Series], scored: bool) -> None:
-    of_results = grouped(series, lambda each: each.source)
-    sentences = head_to_head(series)
-    if all(same_problem(series[0].result, own[0].result) for own in of_results):
-        # Two searches of one problem share their bounds, so neither can be proved to lead.
-        sentences += [line for own in of_results for line in answer(own)]
-    else:
-        sentences += answer(series)
-    sentences = [line for index, line in enumerate(sentences, 1) if line not in sentences[index:]]
-    shown = sentences if page.everything or len(sentences) <= _MOST_SENTENCES else sentences[:_MOST_SENTENCES]
+    sentences = findings(series)
+    shown = sentences if page.everything else sentences[:_MOST_SENTENCES]
     title = f"{'The given designs' if scored else 'The answer'}: {series[0].measure.name.lower()}"
-    page.heading(f"{title} ({listed(own[0].source for own in of_results)})" if series[0].source else title)
+    page.heading(f"{title} ({listed(each.source for each in series)})" if series[0].source else title)
     page.sentences(shown)
     page.note_omitted(len(shown), len(sentences), "findings")
     page.sentences(cautions(series), "yellow")

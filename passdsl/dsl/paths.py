@@ -28,6 +28,11 @@ class Target:
         """Whether they are the same field, or one holds the other."""
         return all(mine == theirs for mine, theirs in zip(self.route, route, strict=False))
 
+    def bears_on(self, part: Route) -> bool:
+        """As `overlaps`, for a part that stands for that field of every user, or of every guide."""
+        general = (step for step in self.route if isinstance(step, str) and step != "guide")
+        return all(mine == theirs for mine, theirs in zip(general, part, strict=False))
+
 
 def resolve(root: Declaration, path: str) -> tuple[Target, ...]:
     """The fields that `path` names. Raises `Invalid`, with the path that was probably meant."""

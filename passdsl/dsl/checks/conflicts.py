@@ -6,8 +6,8 @@ from functools import partial
 from passdsl.dsl.checks import layout, questions, size_limits
 from passdsl.dsl.checks.job_size import job_size
 from passdsl.dsl.checks.layout import Fault
-from passdsl.dsl.declarations.base import fields_of, is_restoring, origin_of, problem_at, run_checks
-from passdsl.dsl.declarations.parts import ScenarioParts
+from passdsl.dsl.declarations.base import Declaration, fields_of, is_restoring, origin_of, problem_at, run_checks
+from passdsl.dsl.declarations.parts import GUIDE_COUNT, HEADCOUNT, ScenarioParts
 from passdsl.dsl.declarations.sweep import Axis
 from passdsl.dsl.paths import holders
 from passdsl.errors import Problem
@@ -17,18 +17,22 @@ _MOST_REPORTED = 20
 Check = Callable[[ScenarioParts], Iterator[Fault]]
 
 _WAVELENGTH = ("radio.frequency", "radio.light_speed")
+_ENDS = ("waveguide.x", "waveguide.length")
+_RAIL = (*_ENDS, *_WAVELENGTH, *(f"waveguide.{name}" for name in ("antennas", "min_spacing", "sites", "keep_out")))
+_GUIDE_PLACES = (*_ENDS, *_WAVELENGTH, *GUIDE_COUNT, "waveguide.width", "waveguide.y", "waveguide.height")
+_QUESTION = ("study", *HEADCOUNT, *GUIDE_COUNT, "users.weight", "users.min_rate", "users.min_energy")
 # Each check of one case, and the parts that it reads. Sweeping any other part does not repeat it.
 _CHECKS: dict[Check, tuple[str, ...]] = {
-    questions.weighted_sum: ("study", "users", "waveguide"),
-    questions.least_power: ("study", "users"),
-    questions.paper_method: ("study", "users", "waveguide", "method"),
-    questions.schemes_and_baselines: ("waveguide",),
-    questions.slots: ("study", "users", "waveguide"),
-    layout.fit: ("waveguide", *_WAVELENGTH),
-    layout.loss: ("waveguide",),
-    layout.overlap: ("waveguide", *_WAVELENGTH),
-    layout.clearance: ("users", "waveguide", *_WAVELENGTH),
-    layout.given_placement: ("study", "waveguide", *_WAVELENGTH),
+    questions.weighted_sum: _QUESTION,
+    questions.least_power: _QUESTION,
+    questions.paper_method: (*_QUESTION, "method", "waveguide.sites", "waveguide.keep_out", "waveguide.loss_db_per_m"),
+    questions.schemes_and_baselines: GUIDE_COUNT,
+    questions.slots: ("study.positions", *HEADCOUNT, *GUIDE_COUNT),
+    layout.fit: _RAIL,
+    layout.loss: ("waveguide.loss_db_per_m", "waveguide.length"),
+    layout.overlap: _GUIDE_PLACES,
+    layout.clearance: (*_GUIDE_PLACES, "users.x", "users.y", "users.z"),
+    layout.given_placement: ("study.positions", *GUIDE_COUNT, *_RAIL),
 }
 
 
@@ -39,15 +43,15 @@ def conflicts(scenario: ScenarioParts) -> Iterator[Problem]:
         if problems := list(run_checks([partial(gate, scenario)], incomplete=incomplete)):
             yield from problems
             return
-    checks = [partial(_in_each_case, scenario, check, reads) for check, reads in _CHECKS.items()]
+    checks = [partial(_in_each_case, scenario, check, scenario.axes_of(*reads)) for check, reads in _CHECKS.items()]
     yield from run_checks([*checks, partial(questions.confidence, scenario)], incomplete=incomplete)
 
 
 def _sweep(scenario: ScenarioParts) -> Iterator[Problem]:
     yield from scenario.bound_sweep[1]
     for part in fields_of(scenario):
-        if axes := tuple(axis for axis in scenario.axes_of(part) if axis.keyword == "fields"):
-            yield from _in_each_case(scenario, partial(_within_declarations, axes=axes), (part,))
+        if axes := tuple(axis for axis in scenario.axes_of(part) if any(_self_checking(scenario, axis))):
+            yield from _in_each_case(scenario, partial(_within_declarations, axes=axes), axes)
 
 
 def _size(scenario: ScenarioParts) -> Iterator[Problem]:
@@ -56,9 +60,9 @@ def _size(scenario: ScenarioParts) -> Iterator[Problem]:
         yield problem_at(scenario, "sweep" if scenario.sweep else "users", f"The job is too large: {size}. {advice}")
 
 
-def _in_each_case(scenario: ScenarioParts, check: Check, reads: tuple[str, ...]) -> Iterator[Problem]:
+def _in_each_case(scenario: ScenarioParts, check: Check, axes: tuple[Axis, ...]) -> Iterator[Problem]:
     """A fault is laid at the line that set its field: the sweep's, if the field is swept."""
-    axes, seen = scenario.axes_of(*reads), set()
+    seen = set()
     for choice, case in scenario.combinations(axes):
         for declaration, field, message in check(case):
             if message in seen:
@@ -79,10 +83,14 @@ def _in_case(axes: tuple[Axis, ...], choice: tuple[object, ...]) -> str:
     return f" (With {', '.join(values)}.)" if values else ""
 
 
+def _self_checking(scenario: ScenarioParts, axis: Axis) -> Iterator[Declaration]:
+    """The declarations that the axis changes, and whose fields must agree with each other."""
+    changed = (holder for target in axis.targets for holder in holders(scenario, target.route))
+    return (holder for holder in changed if type(holder)._conflicts is not Declaration._conflicts)
+
+
 def _within_declarations(case: ScenarioParts, axes: tuple[Axis, ...]) -> Iterator[Fault]:
-    """The conflicts inside each declaration that these axes change."""
     for axis in axes:
-        for target in axis.targets:
-            for holder in holders(case, target.route):
-                for problem in holder._conflicts():
-                    yield holder, axis.field.name, problem.message
+        for holder in _self_checking(case, axis):
+            for problem in holder._conflicts():
+                yield holder, axis.field.name, problem.message

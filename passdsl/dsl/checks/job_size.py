@@ -6,7 +6,7 @@ from attrs import frozen
 
 from passdsl.dsl.checks import size_limits
 from passdsl.dsl.declarations.access_schemes import SCHEME_KINDS
-from passdsl.dsl.declarations.parts import ScenarioParts
+from passdsl.dsl.declarations.parts import GUIDE_COUNT, HEADCOUNT, ScenarioParts
 
 # The command holds every record, and its JSON text while it saves. These two figures give that peak.
 RECORD_BYTES = 2000
@@ -32,7 +32,7 @@ class JobSize:
 
 
 def job_size(scenario: ScenarioParts) -> JobSize:
-    axes = scenario.axes_of("users", "waveguide", "study")
+    axes = scenario.axes_of("study", "waveguide.antennas", *HEADCOUNT, *GUIDE_COUNT)
     repeats = scenario.drops * math.prod(len(axis.values) for axis in scenario.axes if axis not in axes)
     systems, schemes = len(scenario.systems), scenario.schemes
     cases = points = memory = 0

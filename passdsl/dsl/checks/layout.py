@@ -74,7 +74,8 @@ def loss(case: ScenarioParts) -> Iterator[Fault]:
 def overlap(case: ScenarioParts) -> Iterator[Fault]:
     """Guides that run beside each other keep half a wavelength apart. End to end, they may touch."""
     least = case.radio.wavelength / 2
-    for first, second in itertools.combinations(case.guides, 2):
+    guides = case.guides if isinstance(case.waveguide, tuple) else case.guides[:2]  # copies are evenly spaced
+    for first, second in itertools.combinations(guides, 2):
         if math.hypot(first.y - second.y, first.height - second.height) < least - mounting.SLACK_M:
             start, end = max(first.ends[0], second.ends[0]), min(first.ends[1], second.ends[1])
             if end - start > mounting.SLACK_M:

@@ -9,7 +9,7 @@ from passdsl.dsl.declarations.access_schemes import SCHEME_KINDS, Access
 from passdsl.dsl.declarations.base import problem_at
 from passdsl.dsl.declarations.baseline_systems import Baseline
 from passdsl.dsl.declarations.methods import Paper
-from passdsl.dsl.declarations.parts import ScenarioParts
+from passdsl.dsl.declarations.parts import GUIDE_COUNT, ScenarioParts
 from passdsl.dsl.declarations.studies import LeastPower, WeightedSum
 from passdsl.dsl.declarations.users import RandomUsers
 from passdsl.errors import Problem
@@ -120,11 +120,13 @@ def without_effect(scenario: ScenarioParts) -> Iterator[Problem]:
     if users and ((no_info and users.min_rate) or (no_energy and users.min_energy.watts)):
         kind, field = ("info", "min_rate") if no_info else ("energy", "min_energy")
         yield problem_at(users, field, f"RandomUsers has {kind}=0, so its {field} has no effect.")
-    if all(isinstance(study, LeastPower) for study in studies) and any(map(_is_weighted, scenario.variants("users"))):
+    if all(isinstance(study, LeastPower) for study in studies) and any(
+        map(_is_weighted, scenario.variants("users.weight"))
+    ):
         yield problem_at(scenario, "study", "LeastPower meets each user's requirement, so weights have no effect.")
     if isinstance(scenario.method, Paper) and not any(study.places_antennas for study in studies):
         yield problem_at(scenario, "method", "Evaluate is given its placement, so Paper() does not place the antennas.")
-    counts = {len(case.guides) > 1 for case in scenario.variants("waveguide")}
+    counts = {len(case.guides) > 1 for case in scenario.variants(*GUIDE_COUNT)}
     if scenario.access is None and len(counts) > 1:
         message = "Only TDMA applies both to one guide and to several, so only TDMA is solved."
         yield problem_at(scenario, "sweep", f"{message} For SDMA, sweep from two guides up.")
@@ -133,6 +135,8 @@ def without_effect(scenario: ScenarioParts) -> Iterator[Problem]:
             message = f"min_spacing is raised to {mounting.LEAST_SPACING_M:g} m, so that no two antennas coincide."
             yield problem_at(guide, "min_spacing", message)
         start, end = guide.ends
-        if not scenario.axes_of("waveguide") and (off := [z for z in guide.keep_out if z[1] < start or z[0] > end]):
+        if not scenario.axes_of("waveguide.x", "waveguide.length", "waveguide.keep_out") and (
+            off := [z for z in guide.keep_out if z[1] < start or z[0] > end]
+        ):
             message = f"The keep_out zone {off[0]} is off the guide, which runs from {start:g} to {end:g} m."
             yield problem_at(guide, "keep_out", f"{message} It has no effect. Zones are room coordinates.")

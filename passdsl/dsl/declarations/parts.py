@@ -19,6 +19,10 @@ from passdsl.dsl.declarations.users import EnergyUser, InfoUser, RandomUsers, Us
 from passdsl.errors import Problem
 from passdsl.units import unwrapped
 
+# The parts that decide how many users and guides there are.
+HEADCOUNT = ("users.info", "users.energy")
+GUIDE_COUNT = ("waveguide.count",)
+
 _INFO_USER, _ENERGY_USER = InfoUser(0, 0), EnergyUser(0, 0)
 
 
@@ -107,9 +111,9 @@ class ScenarioParts(Declaration):
         return self.bound_sweep[0] if getattr(self, "sweep", None) else ()  # a faulty sweep is unset
 
     def axes_of(self, *parts: str) -> tuple[Axis, ...]:
-        """The axes that change any of these parts, such as "users" or "radio.frequency"."""
+        """The axes that change any of these parts, such as "study", or "users.x" of any user."""
         routes = [tuple(part.split(".")) for part in parts]
-        return tuple(axis for axis in self.axes if any(map(axis.targets[0].overlaps, routes)))
+        return tuple(axis for axis in self.axes if any(map(axis.targets[0].bears_on, routes)))
 
     def combinations(self, axes: tuple[Axis, ...]) -> Iterator[tuple[tuple[Any, ...], Self]]:
         """Each choice of values on these axes, and the scenario with them in place and no sweep."""
@@ -132,7 +136,9 @@ class ScenarioParts(Declaration):
     @cached_property
     def has_placement_error(self) -> bool:
         """On any guide, in any case."""
-        return any(guide.placement_error for case in self.variants("waveguide") for guide in case.guides)
+        return any(
+            guide.placement_error for case in self.variants("waveguide.placement_error") for guide in case.guides
+        )
 
     @cached_property
     def guides(self) -> tuple[Waveguide, ...]:
@@ -162,15 +168,15 @@ class ScenarioParts(Declaration):
     @cached_property
     def info_names(self) -> tuple[str, ...]:
         """Each information user's name, or IU1, IU2, ... If their number is swept, those of the case with most."""
-        if self.axes_of("users"):
-            return max((case.info_names for case in self.variants("users")), key=len)
+        if self.axes_of(*HEADCOUNT):
+            return max((case.info_names for case in self.variants(*HEADCOUNT)), key=len)
         return names_of([_INFO_USER] * self.users.info if isinstance(self.users, RandomUsers) else self.info_users)
 
     @cached_property
     def energy_names(self) -> tuple[str, ...]:
         """Each energy user's name, or EU1, EU2, ... If their number is swept, those of the case with most."""
-        if self.axes_of("users"):
-            return max((case.energy_names for case in self.variants("users")), key=len)
+        if self.axes_of(*HEADCOUNT):
+            return max((case.energy_names for case in self.variants(*HEADCOUNT)), key=len)
         users = self.users
         return names_of([_ENERGY_USER] * users.energy if isinstance(users, RandomUsers) else self.energy_users)
 
@@ -179,8 +185,8 @@ class ScenarioParts(Declaration):
         """The keys of the schemes to solve, in every case alike. Without `access`, the usual ones that apply."""
         if self.access is not None:
             return tuple(scheme.key for scheme in self.access)
-        several = {len(case.guides) > 1 for case in self.variants("waveguide")}
-        slots = max(len(case.given_placement or ()) for case in self.variants("study", "waveguide"))
+        several = {len(case.guides) > 1 for case in self.variants(*GUIDE_COUNT)}
+        slots = max(len(case.given_placement or ()) for case in self.variants("study.positions", *GUIDE_COUNT))
         if slots > 1 or len(several) > 1:
             return (TDMA.key,)
         usual = (SDMA.key, TDMA.key) if True in several else (FDMA.key, TDMA.key, NOMA.key)

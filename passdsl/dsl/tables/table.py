@@ -59,7 +59,7 @@ class Table:
     """Raises `InputError` for a fault of the whole file or its header. Those of a row or cell are left to the caller.
 
     `lines` has the number of each row, and `row_faults` a sentence for each row, by index, whose cells are out of step.
-    `ignored` has the headings that no column took.
+    `ignored` has the headings that no column took. `sheets` gives the rows of a file in some other format.
     """
 
     def __init__(
@@ -70,10 +70,11 @@ class Table:
         most_rows: int,
         encoding: str | None = None,
         sheet: str | None = None,
+        sheets: list[Sheet] | None = None,
     ) -> None:
         self.file, self._columns = str(path), columns
         self._spellings = {tuple(words(name)): c for c in columns for name in (*c.aliases, c.name)}
-        source, above = self._with_header(sheets_of(path, encoding, sheet))
+        source, above = self._with_header(sheets or sheets_of(path, encoding, sheet))
         try:
             (self.header_line, header), *body = itertools.islice(source.rows(), above, above + most_rows + 3)
         except BrokenRow as error:

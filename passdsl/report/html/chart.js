@@ -133,7 +133,10 @@ function drawCurve({ look: { stroke, dash }, points }, index, x, y, unordered) {
   return [
     !unordered && shape("path", { class: "bound", stroke, "stroke-dashoffset": 1.5 * index, d: path(points, x, y, "bound") }),
     !unordered && shape("path", { class: "curve", stroke, "stroke-dasharray": dash, d: path(points, x, y, "y") }),
-    points.map((point, i) => known(point.bound) && alone(i) && across(point, point.bound, 7, "bound-tick")),
+    points.map((point, i) => known(point.bound) && alone(i) && [
+      across(point, point.bound, 7, "bound-tick"),
+      known(point.y) && segment(x(point.x), y(point.y), x(point.x), y(point.bound), { class: "bound", stroke }),
+    ]),
     points.filter((point) => point.interval).map((point) => [
       segment(x(point.x), known(point.interval[0]) ? y(point.interval[0]) : 2 * PLOT_HEIGHT, x(point.x), y(point.interval[1]), { class: "interval", stroke }),
       point.interval.filter(known).map((end) => across(point, end, 3 + 2 * (index % 4), "interval")),

@@ -10,7 +10,7 @@ from attrs import Factory, define
 from passdsl.notation import prefix_for
 from passdsl.report import cautions, comparison, scores, side_by_side, synopsis
 from passdsl.report.html.designs import Data, design_data, guide_data, point_data, room_data, rounded
-from passdsl.report.labels import case_label, counted, joined, printable, sentence
+from passdsl.report.labels import case_label, counted, joined, printable
 from passdsl.report.plots import drop_charts
 from passdsl.report.plots.chart import (
     Curve,
@@ -34,7 +34,7 @@ def content_of(results: Results) -> Data:
     series, by_label = series_of(results), labelled(results)
     groups = side_by_side.comparable_groups(series)
     introductions = [
-        f"{sentence(own[0].source, synopsis.set_up(own[0].result.scenario))} {synopsis.outcome(own)}"
+        ": ".join(filter(None, [own[0].source, f"{synopsis.set_up(own[0].result.scenario)}. {synopsis.outcome(own)}"]))
         for own in grouped(series, lambda each: each.source)
     ]
     store = _Store()

@@ -16,7 +16,8 @@ from passdsl.results.result import Point, Status
 
 Data = dict[str, Any]
 
-_DIGITS = 6
+_DIGITS = 9
+"""Far more than are shown, so that rounding twice does not change a last digit."""
 _POSITION_DECIMALS = 6
 """A micrometre, which is a ten-thousandth of a wavelength at 28 GHz."""
 _MOST_SITES_DRAWN = 200

@@ -1,7 +1,7 @@
 // Choosing a point: a chart along the front or along one swept field, with the other fields held.
 
 const SAME_SPOT_PIXELS = 4; // Clicking again steps through the points that lie this near each other.
-const LEAST_SOLVED_SHARE = 0.6; // Of the x axis. Unsolved points that would leave the curves less start off the chart.
+const LEAST_SOLVED_SHARE = 0.6; // Of the energy axis. Unsolved points that would leave the curves less start off the chart.
 const MOST_SENTENCES = 6;
 const HELP = "Click a point, or use the arrow keys: left and right along a curve, up and down between curves.";
 
@@ -98,7 +98,7 @@ class Explorer {
     const solved = marks.filter((each) => known(each.y)).map((each) => each.x);
     const span = (values) => most(values) - least(values);
     const crowded = span(solved) > 0 && span(solved) < LEAST_SOLVED_SHARE * span(marks.map((each) => each.x));
-    const cut = crowded && !(mark?.x < least(solved) || mark?.x > most(solved));
+    const cut = crowded && this.state.along === this.frontField && !(mark?.x < least(solved) || mark?.x > most(solved));
     const named = !known(this.state.along) || this.fields[this.state.along].named || this.fields[this.state.along].unordered;
     return {
       xLimits: named ? undefined : padded(cut ? solved : marks.map((each) => each.x)),

@@ -38,6 +38,7 @@ _LEAST_SOLVED_SHARE = 0.6
 _SQUEEZED_SHARE = 0.1
 """Of the x axis. A front that ends within it is drawn again, enlarged."""
 _MARKERS_APART_POINTS, _STEP_MARKERS_APART_POINTS = 5, 25
+_CAP_POINTS = (3, 4.5, 6, 7.5)
 _DOT_SHIFT_POINTS = 0.35
 """From one line to the next, so that the dots of equal bounds fall between each other."""
 _Y_TITLE_LETTERS, _X_NAME_LETTERS = 38, 45
@@ -202,7 +203,8 @@ def _draw_intervals(axes: Axes, curve: Curve, style: Style, index: int) -> None:
     for x, interval in zip(curve.x, curve.intervals, strict=False):
         if interval:
             ends = np.clip(interval, 2 * bottom - top, 2 * top - bottom)
-            axes.plot([x, x], ends, color=style["color"], linewidth=0.5, marker="_", markersize=3 + index % 4 * 1.5)
+            cap = _CAP_POINTS[index % len(_CAP_POINTS)]
+            axes.plot([x, x], ends, color=style["color"], linewidth=0.5, marker="_", markersize=cap, gid="interval")
 
 
 def _draw_unmet(axes: Axes, curves: list[Curve], styles: list[Style]) -> None:

@@ -2,13 +2,15 @@
 
 import functools
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
 
 JOURNAL_FONTS = ("STIXGeneral", "DejaVu Sans")
 """Both come with matplotlib. They cover Latin, Greek and Cyrillic."""
@@ -18,7 +20,7 @@ def lacking(text: Iterable[str], families: Iterable[str]) -> set[str]:
     """The characters that none of these families can draw."""
     left = {c for c in text if not c.isascii() and unicodedata.category(c) != "Cf"}
     for family in families if left else ():
-        left -= _covered(font_manager.findfont(font_manager.FontProperties(family=[family])), left)
+        left -= _covered(_file_of(family), left)
     return left
 
 
@@ -33,6 +35,24 @@ def families_for(text: str) -> list[str]:
     return families
 
 
+def fit_to_fonts(texts: Iterable[Text], families: Sequence[str]) -> set[str]:
+    """Gives the characters that cannot be drawn.
+
+    matplotlib embeds a font with PostScript outlines, such as Noto Sans CJK, as if it were TrueType, which makes a
+    faulty PDF. Text that needs such a font is drawn as outlines instead.
+    """
+    embeddable, missing = [family for family in families if _is_truetype(_file_of(family))], set()
+    for text in texts:
+        if beyond := lacking(text.get_text(), embeddable):
+            text.set_path_effects(text.get_path_effects() or [Normal()])
+            missing |= lacking(beyond, families)
+    return missing
+
+
+def _file_of(family: str) -> str:
+    return font_manager.findfont(font_manager.FontProperties(family=[family]))
+
+
 def _covered(path: str, characters: set[str]) -> set[str]:
     try:
         font = FT2Font(path)
@@ -41,9 +61,10 @@ def _covered(path: str, characters: set[str]) -> set[str]:
     return {c for c in characters if font.get_char_index(ord(c))} if font.scalable else set()
 
 
-def _preference(entry: font_manager.FontEntry) -> tuple[bool, bool, bool, str]:
-    """Upright and regular first; then TrueType outlines, which embed in a PDF as journals ask."""
-    return entry.style != "normal", entry.weight not in (400, "normal"), not _is_truetype(entry.fname), entry.name
+def _preference(entry: font_manager.FontEntry) -> tuple[bool, bool, bool, bool, str]:
+    """Upright and regular; TrueType, which embeds as journals ask; and of regional forms, simplified Chinese."""
+    plain = entry.style != "normal", entry.weight not in (400, "normal")
+    return *plain, not _is_truetype(entry.fname), not entry.name.endswith(" SC"), entry.name
 
 
 @functools.cache

@@ -92,7 +92,7 @@ def figures(
                 )
             elif not pages and kinds is not None:
                 notices.append(f"There is no figure of the kind {kind} for this result. It needs {KINDS[kind]}.")
-        notices += _undrawable(drawn.values(), families)
+        notices += _font_notices(drawn.values(), families)
     for notice in notices:
         notify(notice)
     return drawn
@@ -144,13 +144,13 @@ def _words(series: list[Series]) -> str:
     )
 
 
-def _undrawable(drawn: Iterable["Figure"], families: list[str]) -> list[str]:
+def _font_notices(drawn: Iterable["Figure"], families: list[str]) -> list[str]:
     from matplotlib.text import Text
 
-    from passdsl.report.plots.fonts import lacking
+    from passdsl.report.plots.fonts import fit_to_fonts
 
-    text = "".join(artist.get_text() for figure in drawn for artist in figure.findobj(Text))
-    if not (missing := sorted(lacking(text, families))):
+    texts = (text for figure in drawn for text in figure.findobj(Text))
+    if not (missing := sorted(fit_to_fonts(texts, families))):
         return []
     examples = ", ".join(f"{character} (U+{ord(character):04X})" for character in missing[:4]) + ", ..." * (
         len(missing) > 4

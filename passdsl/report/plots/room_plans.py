@@ -7,12 +7,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from passdsl.dsl.declarations.base import replaced
 from passdsl.dsl.declarations.hardware import Waveguide
 from passdsl.dsl.scenario import Scenario
 from passdsl.models.physics import coverage
@@ -209,5 +210,5 @@ def _levels_dbm(received_power: ReceivedPower | None, plan: _Plan, frame: Frame)
 def _watts(received_power: ReceivedPower | None, plan: _Plan, places_xyz_m: Any) -> Any:
     scenario, point = plan.scenario, plan.point
     if point.transmit_power_w is not None:
-        scenario = evolve(scenario, radio=evolve(scenario.radio, power=W(point.transmit_power_w)))
+        scenario = replaced(scenario, radio=replaced(scenario.radio, power=W(point.transmit_power_w)))
     return (received_power or coverage.received_power)(scenario, plan.rows[0], places_xyz_m)

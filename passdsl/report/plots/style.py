@@ -131,7 +131,8 @@ class JournalFigure(Figure):
         """Give the panels their final places, so that distances on them can be measured."""
         engine = self.get_layout_engine()
         assert engine is not None
-        engine.execute(self)
+        for _ in range(2):  # panels of a fixed shape settle only in the second pass
+            engine.execute(self)
 
     def _grow_by(self, artist: Artist, sign: int = 1) -> None:
         self.set_figheight(self.get_figheight() + sign * artist.get_window_extent().height / self.dpi)

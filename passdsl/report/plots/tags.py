@@ -9,7 +9,7 @@ from matplotlib.transforms import Bbox
 
 from passdsl.report.plots.style import POINTS_PER_INCH, literal
 
-_SIZE_POINTS = 6
+_SIZE_POINTS, _APART_POINTS = 6, 1
 _HALO = [withStroke(linewidth=1.5, foreground="white")]
 _DISTANCES_POINTS = (3.5, 8, 14, 22)
 """From a mark to its tag, tried in turn. At all but the first, a line joins the two."""
@@ -26,6 +26,7 @@ class Tagger:
 
     def __init__(self, axes: Axes) -> None:
         axes.apply_aspect()
+        self._halo = _HALO if axes.images else []  # it turns text into outlines, so only a map gets it
         self._axes, self._pixels_per_point = axes, axes.figure.dpi / POINTS_PER_INCH
         self._taken: list[Bbox] = []
 
@@ -47,7 +48,7 @@ class Tagger:
         for distance, (across, up), offset, box in self._places(x, y, size):
             inside = all(self._axes.bbox.contains(*corner) for corner in box.get_points())
             if inside and not box.count_overlaps(self._taken):
-                self._taken.append(box)
+                self._taken.append(box.padded(_APART_POINTS * self._pixels_per_point))
                 self._axes.annotate(
                     literal(text),
                     (x, y),
@@ -56,7 +57,7 @@ class Tagger:
                     ha=_ACROSS[across],
                     va=_UP[up],
                     fontsize=_SIZE_POINTS,
-                    path_effects=_HALO,
+                    path_effects=self._halo,
                     arrowprops=None if distance == _DISTANCES_POINTS[0] else _LEADER | {"patchA": None},
                     in_layout=False,
                 )

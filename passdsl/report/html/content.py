@@ -8,7 +8,7 @@ from typing import Any
 from attrs import Factory, define
 
 from passdsl.notation import prefix_for
-from passdsl.report import cautions, comparison, scores, side_by_side, synopsis
+from passdsl.report import cautions, scores, side_by_side, synopsis
 from passdsl.report.html.designs import Data, design_data, guide_data, point_data, room_data, rounded
 from passdsl.report.labels import case_label, counted, joined, printable
 from passdsl.report.plots import drop_charts
@@ -26,7 +26,7 @@ from passdsl.report.series import Results, Series, by_case, energy_of, grouped, 
 from passdsl.version import VERSION
 
 MOST_BYTES = 5_000_000
-"""Of the points in one page: about 8,000 with four users. It still opens at once, and can be sent by mail."""
+"""Of the points in one page: over 10,000 with four users. It still opens at once, and can be sent by mail."""
 _MOST_MEAN_CHARTS = 100
 
 
@@ -85,7 +85,7 @@ def _view(asked: list[Series], store: _Store, most_bytes: float) -> Data:
     axes = [SweptAxis(cases, key) for key in cases[0] if key != "drop"]
     labels = [line.label for line in lines]
     graded = scores.scores_of(asked)
-    sentences = scores.score_sentences(graded) + scores.fault_sentences(graded) + comparison.answer(asked)
+    sentences = scores.score_sentences(graded) + scores.fault_sentences(graded) + side_by_side.findings(asked)
     return {
         "heading": printable(joined(measure.name, *dict.fromkeys(each.source for each in asked))),
         "sentences": [printable(line) for line in sentences],

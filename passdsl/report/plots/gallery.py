@@ -3,6 +3,7 @@
 import base64
 import html
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -163,10 +164,14 @@ def _font_notices(drawn: Iterable["Figure"], families: list[str]) -> list[str]:
 
 def save_figures(drawn: dict[str, "Figure"], folder: PathLike, formats: Iterable[str] = FORMATS) -> list[Path]:
     """Write what `figures` returned, and give the paths."""
+    from passdsl.report.plots.style import JournalFigure
+
     Path(folder).mkdir(parents=True, exist_ok=True)
-    suffixes = [formats] if isinstance(formats, str) else formats
-    paths = {Path(folder, f"{name}.{suffix}"): figure for suffix in suffixes for name, figure in drawn.items()}
-    for path, figure in paths.items():
-        with replacing(path) as stream:
-            figure.savefig(stream, format=path.suffix[1:])
+    suffixes, paths = list(dict.fromkeys([formats] if isinstance(formats, str) else formats)), []
+    for name, figure in drawn.items():
+        with figure.laid_out_once() if isinstance(figure, JournalFigure) else nullcontext():
+            for suffix in suffixes:
+                paths.append(path := Path(folder, f"{name}.{suffix}"))
+                with replacing(path) as stream:
+                    figure.savefig(stream, format=suffix)
     return sorted(paths)

@@ -30,7 +30,7 @@ ReceivedPower = Callable[[Scenario, Any, Any], Any]
 _MOST_PANELS, _MOST_WIDE_PANELS = 6, 4
 _MOST_IN_A_SMALL_PANEL = 10
 """Users and guides. With more, or in a long room, a panel gets the whole width."""
-_LONG_ROOM_SHAPE = 0.5
+_LONG_ROOM_SHAPE = 0.42
 _MOST_INCHES = 7.0
 _Y_AXIS_INCHES, _X_AXIS_INCHES, _TITLE_INCHES, _COLOUR_BAR_INCHES = 0.55, 0.4, 0.22, 0.55
 _TITLE_LETTERS = 64
@@ -45,7 +45,7 @@ _CLUSTER_POINTS = 4
 """Antennas nearer than this on the page cannot be counted by eye, so their number is written."""
 _MOST_SITES_DRAWN = 60
 """More would merge into a dark bar."""
-_PIXELS = 15_000
+_PIXELS = 10_000
 _MOST_SAMPLES, _LEAST_SAMPLES, _ANTENNA_SAMPLES = 16, 2, 128
 """Of a pixel of a map. The work grows with the antennas, so more antennas get fewer samples."""
 _MAP_RANGE_DB = 25

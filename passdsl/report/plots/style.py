@@ -114,14 +114,11 @@ class JournalFigure(Figure):
             if text:
                 self._grow_by(self.supxlabel(text, fontsize=SMALL_PRINT_POINTS))
             return
+        handles = [handle for handle, _ in entries]
+        labels = [literal(textwrap.fill(label, _TITLE_LETTERS)) for _, label in entries]
         for columns in range(min(len(entries), _MOST_LEGEND_COLUMNS), 0, -1):
-            # The labels go in afterwards: a legend would leave out one that starts with an underscore.
-            blanks = [" "] * len(entries)
-            handles = [handle for handle, _ in entries]
-            legend = self.legend(handles, blanks, title=text, loc="outside lower center", ncols=columns, **options)
+            legend = self.legend(handles, labels, title=text, loc="outside lower center", ncols=columns, **options)
             legend.get_title().set_multialignment("center")
-            for shown, (_, label) in zip(legend.get_texts(), entries, strict=True):
-                shown.set_text(literal(textwrap.fill(label, _TITLE_LETTERS)))
             if columns == 1 or legend.get_window_extent().width <= self.bbox.width:
                 break
             legend.remove()
@@ -133,6 +130,20 @@ class JournalFigure(Figure):
         assert engine is not None
         for _ in range(2):  # panels of a fixed shape settle only in the second pass
             engine.execute(self)
+
+    @contextmanager
+    def laid_out_once(self) -> Iterator[None]:
+        """Else every `savefig` first draws the figure unseen, to lay it out again, which doubles its time."""
+        engine = self.get_layout_engine()
+        with journal_style(self._font_families):
+            if engine is not None:
+                engine.execute(self)
+            self.set_layout_engine(None)
+        try:
+            yield
+        finally:
+            with journal_style(self._font_families):
+                self.set_layout_engine(engine)
 
     def _grow_by(self, artist: Artist, sign: int = 1) -> None:
         self.set_figheight(self.get_figheight() + sign * artist.get_window_extent().height / self.dpi)

@@ -10,7 +10,7 @@ from matplotlib.transforms import Bbox
 from passdsl.report.plots.style import POINTS_PER_INCH, literal
 
 _SIZE_POINTS, _APART_POINTS = 6, 1
-_HALO = [withStroke(linewidth=1.5, foreground="white")]
+_HALO = [withStroke(linewidth=2, foreground="white")]
 _DISTANCES_POINTS = (3.5, 8, 14, 22)
 """From a mark to its tag, tried in turn. At all but the first, a line joins the two."""
 _LEADER = {"arrowstyle": "-", "linewidth": 0.3, "color": "0.3", "shrinkA": 0, "shrinkB": 2}

@@ -120,7 +120,7 @@ def test_names_stay_text(opened):
     assert page.table("ius")["Name"] == list(ODD_NAMES[:2])
     assert page.table("eus")["Name"] == [r"λ/2\x1b[2J"]
     assert page.browser.title == f"{ODD_NAMES[0]} · b"
-    assert page.chosen.startswith(f"{ODD_NAMES[0]}: FDMA")
+    assert page.chosen.startswith(f"FDMA ({ODD_NAMES[0]})")
     assert not page.all("img")
 
 

@@ -194,5 +194,5 @@ def test_the_distribution_of_gaps_counts_unsolved_points_but_not_those_out_of_re
 
 def test_several_results_share_a_figure_under_their_labels():
     figure = figure_of({"_ours $1": samples.front(), "theirs": samples.named()}, "regions")
-    labels = [f"{source}: {scheme}" for source in (r"_ours \$1", "theirs") for scheme in SCHEMES]
+    labels = [f"{scheme} ({source})" for source in (r"_ours \$1", "theirs") for scheme in SCHEMES]
     assert key_of(figure)[1] == [*labels, "Upper bound"]

@@ -81,6 +81,11 @@ class Measure:
         return self.scale.unit == RATE
 
     @property
+    def is_harvest(self) -> bool:
+        """With no IU, the objective is the harvested power itself."""
+        return self.name == self.energy_name
+
+    @property
     def bound_name(self) -> str:
         return "Upper bound" if self.more_is_better else "Lower bound"
 

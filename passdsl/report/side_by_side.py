@@ -7,8 +7,8 @@ from typing import Any
 
 from passdsl.dsl.cases import case_key
 from passdsl.dsl.plain_data import to_data
+from passdsl.report.answers import answer
 from passdsl.report.averages import same_drops
-from passdsl.report.comparison import answer
 from passdsl.report.labels import Scale, counted, joined, listed, sentence
 from passdsl.report.measure import LEVEL_WITHIN
 from passdsl.report.series import Results, Series, by_question, grouped, labelled, series_of

@@ -2,9 +2,9 @@
 
 from html import escape
 
+from passdsl.report.answers import answer
 from passdsl.report.averages import samples_of
 from passdsl.report.cautions import cautions
-from passdsl.report.comparison import answer
 from passdsl.report.labels import STATUSES, case_label, printable
 from passdsl.report.scores import fault_sentences, score_sentences, scores_of
 from passdsl.report.series import Series, by_question, has_drops, series_of

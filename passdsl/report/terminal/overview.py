@@ -5,8 +5,8 @@ from collections import Counter
 from rich.console import Console
 
 from passdsl.dsl.scenario import Scenario
+from passdsl.report.answers import answer
 from passdsl.report.cautions import cautions
-from passdsl.report.comparison import answer
 from passdsl.report.labels import case_label, counted, listed
 from passdsl.report.scores import scores_of
 from passdsl.report.series import Results, Series, by_case, has_drops, labelled, series_of

@@ -30,7 +30,7 @@ class PointTables:
         self.rate = Scale.of_rates(rate for point in points for rate in point.rates_bps_hz or ())
         self._slope_size, self._slope_prefix = prefix_for(1000 * self.power.size)
         self._has_slopes = everything and any(p.energy_price_bps_hz_per_w is not None for p in points)
-        self._shows_harvest = any(point.energies_w for point in points) and self._measure.word != "harvest"
+        self._shows_harvest = any(point.energies_w for point in points) and not self._measure.is_harvest
         self._shows_floor = self._measure.has_floors and any(point.energy_floor_w for point in points)
 
     def rows_of(self, series: Series) -> list[list[Point]]:
@@ -88,7 +88,7 @@ class PointTables:
         scenario, names = series.scenario, []
         if point.limiting_info_user is not None and len(scenario.info_names) > 1 and not series.measure.adds_rates:
             names.append(scenario.info_names[point.limiting_info_user])
-        if point.limiting_energy_user is not None and ("floor" in point.binding or not scenario.info_names):
+        if point.limiting_energy_user is not None and ("floor" in point.binding or series.measure.is_harvest):
             names.append(scenario.energy_names[point.limiting_energy_user])
         letters = "".join(name[0] for name in point.binding if name in _CONSTRAINTS)
         return " ".join([*(short(name, _LONGEST_NAME) for name in names), letters]).strip()
@@ -98,17 +98,21 @@ class PointTables:
         given = measure.fixed_placement or any(each.result.reference for each in self._series)
         folded = any(len(row) > 1 for each in self._series for row in self.rows_of(each))
         binds = any(self._binds(each, point) for each in self._series for point in each.points)
-        limiters = (
-            "the IU that takes most" * (measure.word != "harvest" and not measure.adds_rates),
-            "the EU at its floor" if measure.trades else "the poorest EU" * (measure.word == "harvest"),
-        )
+        limiters = {
+            "the IU that takes most": not measure.is_harvest and not measure.adds_rates,
+            "the EU at its floor": measure.has_floors and not measure.is_harvest,
+            "the EU that gets least": measure.is_harvest,
+        }
+        limited_by = joined(*(text for text, applies in limiters.items() if applies))
+        unit = f", {RATE}" if measure.is_rate else ""
+        bound = " at what it gets" if measure.by_rho else " over all placements" if given else ""
         parts = {
             f"gets: {measure.energy_name.lower()}.": self._shows_harvest,
-            f"{measure.word}: {measure.name.lower()}{f', {RATE}' * measure.is_rate}.": True,
-            f"gap: to the proved bound{' over all placements' * given}{' at what it gets' * measure.by_rho}.": True,
+            f"{measure.word}: {measure.name.lower()}{unit}.": True,
+            f"gap: to the proved bound{bound}.": True,
             "sum: the weighted amplitudes.": measure.by_rho,
             f"bound's slope: its fall per {self._slope_prefix}W of floor. Designs may fall faster.": self._has_slopes,
-            f"limited by: {joined(*limiters)}.": any(limiters) and binds,
+            f"limited by: {limited_by}.": limited_by and binds,
             **{text: any(name in point.binding for point in points) for name, text in _CONSTRAINTS.items()},
             "a..b: floors with one value, which --all unfolds.": folded,
         }

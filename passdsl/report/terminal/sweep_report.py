@@ -3,6 +3,7 @@
 import string
 
 from passdsl.dsl.cases import Case
+from passdsl.report.answers.verdicts import Standing, verdict
 from passdsl.report.labels import (
     RATE,
     STATUSES,
@@ -20,7 +21,6 @@ from passdsl.report.synopsis import floor_scale, front_ends
 from passdsl.report.terminal import sketches
 from passdsl.report.terminal.front_report import front_chart, worth_drawing, write_unsolved
 from passdsl.report.terminal.page import Page, columns_table
-from passdsl.report.verdicts import Standing, verdict
 from passdsl.results.result import Point, Status
 
 _MOST_ROWS = 40

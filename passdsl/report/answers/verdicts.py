@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from enum import Enum
+from enum import Enum, auto
 
 from attrs import frozen
 
@@ -18,13 +18,17 @@ _SHARES_EXACT_TO = 1e-6
 
 
 class Standing(Enum):
-    LEADS = "{leader} leads"
-    ALONE = "only {leader} can meet it"
-    CLOSE = "too close to tell: {leader}, {rivals}"
-    AHEAD = "{leader} is ahead, but the bound does not rule out {rivals}"
-    UNOPPOSED = "{leader} is ahead, but {rivals} found no design and is not ruled out"
-    UNSOLVED = "none solved"
-    OUT_OF_REACH = "out of reach"
+    LEADS = auto()
+    """The leader's design beats the bounds of all the others."""
+    ALONE = auto()
+    """All the others are proved infeasible."""
+    CLOSE = auto()
+    AHEAD = auto()
+    """The leader's design is clearly the best found, but a rival's bound is above it."""
+    UNOPPOSED = auto()
+    """No rival has a design, and none is proved infeasible."""
+    UNSOLVED = auto()
+    OUT_OF_REACH = auto()
 
 
 @frozen
@@ -33,11 +37,6 @@ class Verdict:
     leader: Series | None = None
     rivals: tuple[Series, ...] = ()
     """Those that the leader's design does not rule out."""
-
-    @property
-    def text(self) -> str:
-        rivals = ", ".join(each.label for each in self.rivals)
-        return self.standing.value.format(leader=self.leader.label if self.leader else "", rivals=rivals)
 
 
 @frozen

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from passdsl import FDMA, NOMA, TDMA, AnalogArray, Evaluate, LeastPower, RandomUsers, Sweep, Waveguide
-from passdsl.report.comparison import answer
+from passdsl.report.answers import answer
+from passdsl.report.answers.verdicts import Standing, stretches
 from passdsl.report.series import series_of
-from passdsl.report.verdicts import Standing, stretches
 from passdsl.units import dBm, nW
 from tests.report.assembled import FAILED, INFEASIBLE, NEEDY, NOT_FOUND, THREE_GUIDES, assembled, power, rate, room
 from tests.support import solved
@@ -32,9 +32,12 @@ def by_scheme(scenario, **figures):
         (rate(8, 8.9), "TDMA leads by 1.000 bit/s/Hz."),
         (rate(8.99, 9.0), "too close to tell: TDMA, NOMA. As found, TDMA is ahead by 0.010"),
         (rate(8, 9.5), "TDMA is ahead by 1.000 bit/s/Hz, but the bound does not rule out NOMA."),
-        (INFEASIBLE, "only TDMA can meet it."),
-        (NOT_FOUND | {"rate_bound_bps_hz": 9.5}, "TDMA is ahead, but NOMA found no design and is not ruled out."),
-        (FAILED, "TDMA is ahead, but NOMA found no design and is not ruled out."),
+        (INFEASIBLE, "only TDMA can meet the floor."),
+        (
+            NOT_FOUND | {"rate_bound_bps_hz": 9.5},
+            "TDMA is ahead, but no design was found for NOMA, and none is ruled out.",
+        ),
+        (FAILED, "TDMA is ahead, but no design was found for NOMA, and none is ruled out."),
     ],
 )
 def test_a_scheme_leads_only_if_its_design_beats_the_others_bound(noma, verdict):
@@ -45,7 +48,7 @@ def test_a_scheme_leads_only_if_its_design_beats_the_others_bound(noma, verdict)
 
 def test_out_of_reach_needs_a_proof_for_every_scheme():
     assert "proved out of reach" in by_scheme(room(50, access=TWO), tdma=INFEASIBLE, noma=INFEASIBLE)
-    assert "none is ruled out" in by_scheme(room(50, access=TWO), tdma=INFEASIBLE, noma=NOT_FOUND)
+    assert "not proved that none exists" in by_scheme(room(50, access=TWO), tdma=INFEASIBLE, noma=NOT_FOUND)
 
 
 @pytest.mark.parametrize(("fall", "where"), [(0.1, "At every floor from"), (2, "At the 3 floors compared from")])

@@ -45,7 +45,7 @@ def show(result: Results, console: Console | None = None, *, everything: bool = 
 
 def introduce(page: Page, scenario: Scenario, source: str = "") -> None:
     page.line(scenario.name if source in ("", scenario.name) else f"{source}: {scenario.name}", "bold")
-    page.line(set_up(scenario))
+    page.facts(set_up(scenario).split(", "))
 
 
 def _write_group(page: Page, series: list[Series]) -> None:

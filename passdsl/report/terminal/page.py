@@ -59,23 +59,43 @@ def columns_table(title: str, rows: Iterable[dict[str, str]], words: Sequence[st
     return table(title, headers, body, [index for index, header in enumerate(headers) if header in words], colour)
 
 
+def _in_ascii(made: Table) -> None:
+    """Before its columns are measured, since "+/-" is wider than the sign that it stands for."""
+    made.box = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+    for cell in (cell for column in made.columns for cell in column.cells if isinstance(cell, Text)):
+        cell.plain = cell.plain.replace("±", "+/-")
+
+
 class Page:
     def __init__(self, console: Console, everything: bool = False) -> None:
         self._console, self.everything, self.width = console, everything, console.width
+
+    def _plain(self, text: str) -> str:
+        return printable(text.replace("±", "+/-") if self._console.options.ascii_only else text)
 
     def heading(self, text: str) -> None:
         self._console.print()
         self.line(text, "bold")
 
     def line(self, text: str = "", style: str = "") -> None:
-        for wrapped in Text(printable(text), style).wrap(self._console, self.width):
+        for wrapped in Text(self._plain(text), style).wrap(self._console, self.width):
             wrapped.rstrip()
             self._console.print(wrapped)
+
+    def facts(self, facts: Iterable[str]) -> None:
+        """A list that breaks between its items only."""
+        lines = [""]
+        for fact in facts:
+            if lines[-1] and cell_len(f"{lines[-1]} {fact},") > self.width:
+                lines.append("")
+            lines[-1] = f"{lines[-1]} {fact},".lstrip()
+        for line in [*lines[:-1], lines[-1].removesuffix(",")]:
+            self.line(line)
 
     def sentences(self, texts: Iterable[str], style: str = "") -> None:
         """Each starts a line, and goes on indented."""
         for text in texts:
-            for number, wrapped in enumerate(Text(printable(text), style).wrap(self._console, self.width - _INDENT)):
+            for number, wrapped in enumerate(Text(self._plain(text), style).wrap(self._console, self.width - _INDENT)):
                 wrapped.rstrip()
                 self._console.print(Text(" " * _INDENT * bool(number)) + wrapped)
 
@@ -101,7 +121,7 @@ class Page:
         shelves: list[list[tuple[int, list[Text]]]] = []
         for each in tables:
             if self._console.options.ascii_only:
-                each.box = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+                _in_ascii(each)
             lines = [
                 Text.assemble(*((s.text, s.style or "") for s in line))
                 for line in self._console.render_lines(each, roomy, pad=False)

@@ -1,9 +1,11 @@
+import io
 import re
 
 import attrs
 import pandas
 import pytest
 from rich.cells import cell_len
+from rich.console import Console
 from scipy import stats
 
 from passdsl import (
@@ -154,6 +156,13 @@ def test_drops_give_means_intervals_unmet_shares_and_paired_differences():
     for values in (rates["noma"].dropna(), rates["noma"].fillna(0), (rates["noma"] - rates["fdma"]).dropna()):
         assert interval(values) in text
     assert "25.0%" in text
+
+
+def test_columns_stay_aligned_in_ascii():
+    console = Console(file=io.TextIOWrapper(io.BytesIO(), "ascii"), width=80)
+    report.show(assembled(room(10, users=RandomUsers(drops=2), access=[NOMA()]), lambda _: rate(9)), console)
+    *_, rule, row = console.file.buffer.getvalue().decode().splitlines()
+    assert (row, rule) == ("9.000 +/- 0.000 0.010", "-" * len(row))
 
 
 def test_an_unmet_drop_is_never_zero_power():

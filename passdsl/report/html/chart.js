@@ -4,7 +4,7 @@ const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00
 const DASHES = ["none", "8 4", "10 3 2 3", "4 5", "16 4", "10 2 2 2 2 2"];
 // Regular polygons, as the number of corners and the turn of the first in degrees.
 const MARKERS = [[20, 0], [4, 45], [3, 0], [4, 0], [3, 180], [3, 270], [3, 90], [5, 0], [6, 0], [5, 180], [6, 30]];
-const WIDTH = 620;
+const WIDTH = Math.min(620, Math.max(window.innerWidth - 48, 360)); // On a phone, the text is not shrunk with it.
 const MARGIN = { left: 76, right: 14, top: 10, bottom: 50 };
 const PLOT_HEIGHT = 330;
 const STRIP_ROW = 12;
@@ -115,7 +115,8 @@ function drawChart({ curves, xTitle, yTitle, xNames = [], counts, unordered, yLi
       .filter((point) => (known(point.y) || point.status) && point.x >= xLimits[0] && point.x <= xLimits[1])
       .map((point) => ({ curve, point, x: x(point.x), y: point.status ? rowOf(curve, point.status) : y(point.y) })),
   );
-  const xTicks = xNames.length ? namedTicks(xNames, box.right - box.left) : ticks(xLimits, 8, counts);
+  const places = [...new Set(every.map((point) => point.x))];
+  const xTicks = xNames.length ? namedTicks(xNames, box.right - box.left) : places.length === 1 ? [[places[0], digits(places[0])]] : ticks(xLimits, (box.right - box.left) / 65, counts);
   const [width, height] = [box.right - box.left, PLOT_HEIGHT];
   const clipped = shape("svg", { x: box.left, y: box.top, width, height, viewBox: `${box.left} ${box.top} ${width} ${height}` },
     curves.map((curve, index) => drawCurve(curve, index, x, y, unordered)));

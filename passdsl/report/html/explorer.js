@@ -14,7 +14,8 @@ class Explorer {
     this.frontField = view.fields.length;
     const varying = this.fields.map((_, index) => index).filter((index) => this.fields[index].texts.length > 1);
     this.choices = [...varying.filter((index) => index === this.frontField), ...varying.filter((index) => index !== this.frontField)];
-    this.state = { along: this.choices[0], held: this.fields.map(() => 0), slot: 0, enlarged: false };
+    const first = view.fronts.find((front) => front.points.some((point) => known(point.y))) ?? view.fronts[0];
+    this.state = { along: this.choices[0], held: [...first.at, 0], slot: 0, enlarged: false };
     [this.controls, this.chart, this.key] = ["controls", "plot", "key"].map((kind) => element("div", { class: kind }));
     [this.summary, this.details] = [element("div", { class: "summary", "aria-live": "polite" }), element("div", { class: "details" })];
     this.node = element("div", { class: "columns" },

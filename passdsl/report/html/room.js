@@ -43,7 +43,7 @@ function drawRoom(room, guides, point, slot) {
 
   const tip = (text) => shape("title", {}, text);
   const picture = shape("svg", { class: "room", role: "img", "aria-label": "The room from above", viewBox: `0 0 ${WIDTH} ${box.bottom + ROOM_MARGIN.bottom}` },
-    axes(box, x, y, ticks(xLimits, 10), ticks([low, high], Math.max((box.bottom - box.top) / 45, 3)), "x (m)", yTitle),
+    axes(box, x, y, ticks(xLimits, fullWidth / 50), ticks([low, high], Math.max((box.bottom - box.top) / 45, 3)), "x (m)", yTitle),
     guides.map((guide) => drawGuide(guide, x, y)),
     users.map(([{ name, at }, kind, corners]) => marker(corners, x(at[0]), y(at[1]), 7, { class: kind }, tip(`${name} at ${place(at)} m`))),
     shownOthers.map(([along, across]) => marker(TRIANGLE, x(along), y(across), 4, { class: "other-slot" })),

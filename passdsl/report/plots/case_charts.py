@@ -1,6 +1,8 @@
 """The charts of given users: fronts, sweeps and searches. Each function takes the series of one question."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+from attrs import evolve
 
 from passdsl.dsl.cases import targets
 from passdsl.notation import prefix_for
@@ -39,8 +41,13 @@ def regions(series: list[Series]) -> Iterator[Chart]:
         bound_name=measure.bound_name,
         sole_x=measure.target(fronts[0].points[0]),
         notes=[f"Not drawn: {unplaced} unsolved, with no place on the energy axis."] * bool(unplaced)
-        + ["The bound is over all placements, not the given one alone."] * measure.fixed_placement,
+        + _bound_notes(fronts),
     )
+
+
+def _bound_notes(series: list[Series]) -> list[str]:
+    given = any(each.is_given(each.points[0]) for each in series)
+    return ["The bound is over all placements, not the given one alone."] * given
 
 
 def _front(series: Series, watts_per_unit: float) -> Curve:
@@ -98,30 +105,28 @@ def _sweep(series: list[Series]) -> Chart:
     curves, notes = [], []
     for line in grouped(series, lambda each: (axis.others(each.case), each.label)):
         line.sort(key=lambda each: axis.x(each.case))
-        indices, note = shown_floors(line[0], min(len(each.points) for each in line))
+        followed, note = followed_floors(line, [each.points for each in line])
         notes.append(note)
-        for index in indices:
-            points = [each.points[index] for each in line]
+        for indices in followed:
+            points = [each.points[index] for each, index in zip(line, indices, strict=True)]
             group = axis.others(line[0].case), common_target(line[0], points)
             curves.append(_curve(line[0], group, [axis.x(each.case) for each in line], points))
-    return Chart(
-        curves=curves,
-        x_title=axis.title,
-        y_title=ValueAxis(measure).title,
-        x_names=axis.names,
-        counts=axis.counts,
-        bound_name=measure.bound_name,
-        sole_x=axis.sole_value,
-        notes=list(dict.fromkeys(notes)),
-    )
+    chart = axis.chart(curves, ValueAxis(measure).title, notes + _bound_notes(series))
+    return evolve(chart, bound_name=measure.bound_name)
 
 
-def shown_floors(series: Series, count: int) -> tuple[list[int], str]:
-    """Which of a front's points can be followed along a sweep, and a note if those are not all."""
-    if count > 1 and None in targets(series.scenario):
-        return [0], "The fronts' other floors differ from case to case."
-    indices = spread_over(count, MOST_FLOORS)
-    return indices, f"At {len(indices)} of each front's {count} points." * (len(indices) < count)
+def followed_floors(series: Sequence[Series], fronts: Sequence[Sequence[Point]]) -> tuple[list[list[int]], str]:
+    """The floors to follow along a sweep, each as its index in every front, and a note if those are not all.
+
+    A floor that all fronts have only because the solver happened to choose it is not followed.
+    """
+    asked = [[(point.energy_floor_w, point.rho) for point in front] for front in fronts]
+    shared = [target for target in asked[0] if all(target in own for own in asked)]
+    count = max(map(len, asked))
+    if not shared or any(None in targets(each.scenario) for each in series):
+        return [[0] * len(fronts)], "At each front's first floor: the others differ by case." * (count > 1)
+    followed = [[own.index(shared[place]) for own in asked] for place in spread_over(len(shared), MOST_FLOORS)]
+    return followed, f"At {len(followed)} of each front's {count} points." * (len(followed) < count)
 
 
 def convergence(series: list[Series]) -> Iterator[Chart]:

@@ -112,7 +112,17 @@ class SweptAxis:
         numeric = all(swept_number(self.key, value) is not None for value in self.values)
         self.names = [] if numeric else self.texts
         self.counts = all(isinstance(value, int) for value in self.values)
-        self.sole_value = case_label({self.key: self.values[0]})
+
+    def chart(self, curves: list[Curve], y_title: str, notes: list[str]) -> Chart:
+        return Chart(
+            curves=curves,
+            x_title=self.title,
+            y_title=y_title,
+            x_names=self.names,
+            counts=self.counts,
+            sole_x=case_label({self.key: self.values[0]}),
+            notes=list(dict.fromkeys(notes)),
+        )
 
     def index(self, case: Case) -> int:
         return self._indices[self._identity(case)]

@@ -80,7 +80,11 @@ def _in_figures(curve: Curve, decimals: int) -> str:
     if not curve.solved:
         return curve.missing[0][1] if curve.missing else unmet or "none"
     value, bound = curve.solved[0][1], next(iter(curve.bounds), None)
-    gap = "" if bound is None else f"gap {math.ceil(abs(bound - value) * 10**decimals) / 10**decimals:.{decimals}f}"
+    gap = (
+        ""
+        if bound is None or curve.unmet
+        else f"gap {math.ceil(abs(bound - value) * 10**decimals) / 10**decimals:.{decimals}f}"
+    )
     return joined(f"{value:.{decimals}f}".replace("-", "−"), unmet or gap)
 
 

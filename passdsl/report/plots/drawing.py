@@ -41,7 +41,7 @@ _MARKERS_APART_POINTS, _STEP_MARKERS_APART_POINTS = 5, 25
 _CAP_POINTS = (3, 4.5, 6, 7.5)
 _DOT_SHIFT_POINTS = 0.35
 """From one line to the next, so that the dots of equal bounds fall between each other."""
-_Y_TITLE_LETTERS, _X_NAME_LETTERS = 38, 45
+_Y_TITLE_LETTERS, _X_NAME_LETTERS, _MOST_NAME_LINES = 38, 56, 6
 
 
 def pages(chart: Chart) -> Iterator[Callable[[], Figure]]:
@@ -56,6 +56,7 @@ def pages(chart: Chart) -> Iterator[Callable[[], Figure]]:
 
 
 def _figure(chart: Chart, title: str) -> Figure:
+    chart = _with_short_names(chart)
     curves, off_axis = _without_far_failures(chart)
     squeezed = _squeezed(curves) if chart.front else []
     shares = any(share for curve in curves for share in curve.unmet)
@@ -91,6 +92,19 @@ def _figure(chart: Chart, title: str) -> Figure:
     return figure
 
 
+def _with_short_names(chart: Chart) -> Chart:
+    """Names that would run into each other along the x axis are numbered, and spelt out in a note."""
+    names = chart.x_names
+    if not names or (max(map(len, names)) + 1) * len(names) <= _X_NAME_LETTERS:
+        return chart
+    key = [f"({number}) {name}" for number, name in enumerate(names, 1)]
+    if len(key) > _MOST_NAME_LINES:
+        key = ["; ".join(key)]
+    every = math.ceil(4 * len(names) / _X_NAME_LETTERS)
+    numbers = [f"({index + 1})" * (index % every == 0) for index in range(len(names))]
+    return evolve(chart, x_names=numbers, notes=[*key, *chart.notes])
+
+
 def _without_far_failures(chart: Chart) -> tuple[list[Curve], list[str]]:
     """The curves, and notes on what was taken from them."""
     curves = list(chart.curves)
@@ -113,7 +127,7 @@ def _listed(places: list[float], x_title: str, most: int = 6) -> str:
     numbers = [f"{x:.4g}" for x in places]
     if len(numbers) > most:
         numbers[most - 2 : -1] = ["…"]
-    return f"{name.lower()} {', '.join(numbers)} {unit}".strip()
+    return f"{name} {', '.join(numbers)} {unit}".strip()
 
 
 def _within(curve: Curve, low: float, high: float) -> Curve:
@@ -248,8 +262,7 @@ def _label_axes(main: Axes, bottom: Axes, chart: Chart, curves: list[Curve]) -> 
     main.grid()
     bottom.set_xlabel(literal(chart.x_title))
     if names := [literal(name) for name in chart.x_names]:
-        slanted = {"rotation": 30, "ha": "right"} if max(map(len, names)) * len(names) > _X_NAME_LETTERS else {}
-        bottom.set_xticks(range(len(names)), names, **slanted)  # type: ignore[arg-type]
+        bottom.set_xticks(range(len(names)), names)
     elif chart.counts:
         bottom.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 

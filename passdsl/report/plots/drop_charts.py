@@ -7,8 +7,8 @@ from attrs import evolve, frozen
 
 from passdsl.notation import prefix_for
 from passdsl.report.averages import Mean, Sample, pairs_of, samples_of
-from passdsl.report.labels import counted
-from passdsl.report.plots.case_charts import shown_floors
+from passdsl.report.labels import case_label, counted
+from passdsl.report.plots.case_charts import followed_floors
 from passdsl.report.plots.chart import Chart, Curve, SweptAxis, ValueAxis, common_target, traits_of
 from passdsl.report.series import Series, grouped
 from passdsl.results.result import Point, Status
@@ -36,8 +36,8 @@ def means(series: list[Series]) -> Iterator[Chart]:
     for dropped in _by_swept_fields(series):
         values = ValueAxis(dropped[0].measure)
         estimates = [_mean(sample) for samples in samples_of(dropped) for sample in samples]
-        chart = _over_drops(estimates, values.title, "Means over the solved drops")
-        yield evolve(chart, bound_name=f"Mean {values.measure.bound_name.lower()}")
+        for chart in _over_drops(estimates, values.title, "Means over the solved drops"):
+            yield evolve(chart, bound_name=f"Mean {values.measure.bound_name.lower()}")
 
 
 def _mean(sample: Sample) -> _Estimate:
@@ -63,7 +63,8 @@ def differences(series: list[Series]) -> Iterator[Chart]:
         if pairs := [(a, b) for a, b in pairs if a.series.source != b.series.source] or pairs:
             title = f"Difference in {values.measure.name.lower()} ({values.difference_unit})"
             estimates = [_difference(*pair) for pair in pairs]
-            yield evolve(_over_drops(estimates, title, "Means over the drops that both solved"), about_zero=True)
+            for chart in _over_drops(estimates, title, "Means over the drops that both solved"):
+                yield evolve(chart, about_zero=True)
 
 
 def _difference(a: Sample, b: Sample) -> _Estimate:
@@ -85,13 +86,20 @@ def _by_swept_fields(series: list[Series]) -> list[list[Series]]:
     return grouped((each for each in series if "drop" in each.case), lambda each: frozenset(each.case))
 
 
-def _over_drops(estimates: list[_Estimate], y_title: str, what: str) -> Chart:
-    """Against the main swept field; without a sweep, against the floor or ρ."""
-    first = estimates[0].sample
-    chart = _along_sweep(estimates, y_title) if first.swept else _along_front(estimates, y_title)
-    counts = sorted({estimate.count for estimate in estimates if estimate.count}) or [0]
+def _over_drops(estimates: list[_Estimate], y_title: str, what: str) -> Iterator[Chart]:
+    """Against the main swept field; and against the floor or ρ, unless the first chart has every floor."""
+    followed: list[_Estimate] = []
+    if estimates[0].sample.swept:
+        chart, followed = _along_sweep(estimates, y_title)
+        yield _with_counts(chart, followed, what)
+    if len(followed) < len(estimates):
+        yield _with_counts(_along_front(estimates, y_title), estimates, what)
+
+
+def _with_counts(chart: Chart, drawn: list[_Estimate], what: str) -> Chart:
+    counts = sorted({estimate.count for estimate in drawn if estimate.count}) or [0]
     how_many = f"{counts[0]:,} to {counts[-1]:,}" if len(counts) > 1 else f"{counts[0]:,}"
-    intervals = ", with 95% intervals" * any(estimate.interval for estimate in estimates)
+    intervals = ", with 95% intervals" * any(estimate.interval for estimate in drawn)
     return evolve(chart, notes=[f"{what} ({how_many}){intervals}.", *chart.notes])
 
 
@@ -102,33 +110,30 @@ def _along_front(estimates: list[_Estimate], y_title: str) -> Chart:
     def x(sample: Sample) -> float:
         return sample.first.rho or (sample.first.energy_floor_w or 0) / size
 
+    lines = grouped(estimates, lambda estimate: (case_label(estimate.sample.swept), estimate.label))
     return Chart(
-        curves=[_curve(line, ("", ""), x) for line in grouped(estimates, lambda estimate: estimate.label)],
+        curves=[_curve(line, (case_label(line[0].sample.swept), ""), x) for line in lines],
         x_title="rho" if first.measure.by_rho else f"{first.measure.energy_axis} ({prefix}W)",
         y_title=y_title,
         sole_x=first.measure.target(first.first),
     )
 
 
-def _along_sweep(estimates: list[_Estimate], y_title: str) -> Chart:
+def _along_sweep(estimates: list[_Estimate], y_title: str) -> tuple[Chart, list[_Estimate]]:
+    """The chart, and the estimates that it holds."""
     axis = SweptAxis([estimate.sample.swept for estimate in estimates])
-    curves, notes = [], []
+    curves, notes, drawn = [], [], []
     for line in grouped(estimates, lambda estimate: (axis.others(estimate.sample.swept), estimate.label)):
-        by_floor, first = grouped(line, lambda estimate: estimate.sample.index), line[0].sample
-        indices, note = shown_floors(first.series, len(by_floor))
+        fronts, first = grouped(line, lambda estimate: estimate.sample.series), line[0].sample
+        points = [[estimate.sample.first for estimate in front] for front in fronts]
+        followed, note = followed_floors([front[0].sample.series for front in fronts], points)
         notes.append(note)
-        for part in (by_floor[index] for index in indices):
+        for indices in followed:
+            part = [front[index] for front, index in zip(fronts, indices, strict=True)]
             target = common_target(first.series, [estimate.sample.first for estimate in part])
             curves.append(_curve(part, (axis.others(first.swept), target), lambda sample: axis.x(sample.swept)))
-    return Chart(
-        curves=curves,
-        x_title=axis.title,
-        y_title=y_title,
-        x_names=axis.names,
-        counts=axis.counts,
-        sole_x=axis.sole_value,
-        notes=list(dict.fromkeys(notes)),
-    )
+            drawn += part
+    return axis.chart(curves, y_title, notes), drawn
 
 
 def _curve(estimates: list[_Estimate], group: tuple[str, str], x: Callable[[Sample], float]) -> Curve:

@@ -32,7 +32,7 @@ _MOST_IN_A_SMALL_PANEL = 10
 """Users and guides. With more, or in a long room, a panel gets the whole width."""
 _LONG_ROOM_SHAPE = 0.42
 _MOST_INCHES = 7.0
-_Y_AXIS_INCHES, _X_AXIS_INCHES, _TITLE_INCHES, _COLOUR_BAR_INCHES = 0.55, 0.4, 0.22, 0.55
+_Y_AXIS_INCHES, _X_AXIS_INCHES, _TITLE_INCHES, _COLOUR_BAR_INCHES = 0.55, 0.5, 0.27, 0.55
 _TITLE_LETTERS = 64
 _MARK_POINTS = 4.5
 _MARK: dict[str, Any] = {

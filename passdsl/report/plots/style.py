@@ -22,7 +22,7 @@ T = TypeVar("T")
 WIDTH_INCHES = 3.5
 POINTS_PER_INCH = 72
 SMALL_PRINT_POINTS = 6.5
-_TITLE_LETTERS, _NOTE_LETTERS = 60, 76  # on a line as wide as the figure
+_TITLE_LETTERS, _LABEL_LETTERS, _NOTE_LETTERS = 60, 66, 76  # on a line as wide as the figure
 _MOST_LEGEND_COLUMNS = 5
 _NOTEBOOK_DPI = 300
 """Shown at half size, which is sharp on any screen."""
@@ -115,7 +115,7 @@ class JournalFigure(Figure):
                 self._grow_by(self.supxlabel(text, fontsize=SMALL_PRINT_POINTS))
             return
         handles = [handle for handle, _ in entries]
-        labels = [literal(textwrap.fill(label, _TITLE_LETTERS)) for _, label in entries]
+        labels = [literal(textwrap.fill(label, _LABEL_LETTERS)) for _, label in entries]
         for columns in range(min(len(entries), _MOST_LEGEND_COLUMNS), 0, -1):
             legend = self.legend(handles, labels, title=text, loc="outside lower center", ncols=columns, **options)
             legend.get_title().set_multialignment("center")

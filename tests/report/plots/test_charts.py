@@ -10,7 +10,11 @@ from passdsl import (
     AnalogArray,
     Evaluate,
     InfoUser,
+    LinearHarvester,
+    LogisticHarvester,
+    ParetoFront,
     ProportionalCoupling,
+    RandomUsers,
     SingleAntenna,
     Status,
     Sweep,
@@ -18,7 +22,7 @@ from passdsl import (
     report,
 )
 from passdsl.report.plots.style import even_pages
-from passdsl.units import nW
+from passdsl.units import dBm, nW, uW
 from tests.report.plots import samples
 from tests.report.plots.samples import FOUR_USERS, figure_of, key_of, lines_of, marked_as, only, quickly
 from tests.support import dropped, solved
@@ -55,19 +59,14 @@ def test_a_far_infeasible_floor_is_named_and_leaves_the_plot_to_the_curves():
     figure = figure_of(samples.front(), "regions")
     left, right = figure.axes[0].get_xlim()
     assert (350 - 50) / 1000 / (right - left) > 0.85
-    assert "infeasible: energy floor 2.5 µW" in key_of(figure)[0]
+    assert "infeasible: Energy floor 2.5 µW" in key_of(figure)[0]
 
 
 def test_unsolved_points_lie_in_a_strip_with_a_band_for_each_status():
-    result = samples.swept()
-    first, *others = result.points
-    result = attrs.evolve(result, points=(attrs.evolve(first, status=Status.NOT_FOUND), *others))
-    result = only(result, lambda point: point.case["power_w"] != result.points[3].case["power_w"])
-    middle = [attrs.evolve(p, case=samples.swept().points[3].case) for p in result.points[:3]]
-    solved_at_low_power = [attrs.evolve(p, case={"power_w": 0.1}) for p in result.points[3:6]]
-    curves, strip = figure_of(
-        attrs.evolve(result, points=(*solved_at_low_power, *middle, *result.points[3:])), "sweep"
-    ).axes
+    points = list(samples.swept().points)
+    points[:6] = (attrs.evolve(a, case=b.case) for a, b in zip(points[3:6] + points[:3], points, strict=False))
+    points[3] = attrs.evolve(points[3], status=Status.NOT_FOUND)  # the unsolved points are now the second power's
+    curves, strip = figure_of(attrs.evolve(samples.swept(), points=tuple(points)), "sweep").axes
     assert tick_texts(strip.yaxis) == ["infeasible", "not found"]
     marks = [line for line in strip.lines if line.get_marker() != "None"]
     assert [line.get_xdata()[0] for line in marks] == pytest.approx([36] * 3)
@@ -113,6 +112,22 @@ def test_swept_values_that_are_not_numbers_stand_side_by_side():
     assert tick_texts(figure.axes[0].xaxis) == ["0.2", "0.5"]
     assert "PASS, keep out -1..1 m" in key_of(figure)[1]
     assert figure.get_suptitle() == "floor 1 nW"
+
+
+def test_long_swept_values_are_numbered_and_spelt_out():
+    harvesters = [LinearHarvester(0.3), LogisticHarvester(uW(2), 1.5e6, uW(1))]
+    figure = figure_of(quickly(FOUR_USERS[1:3], (1,), sweep=Sweep(fields={"users.harvester": harvesters})), "sweep")
+    assert tick_texts(figure.axes[0].xaxis) == ["(1)", "(2)"]
+    assert "(2) LogisticHarvester(" in key_of(figure)[0]
+
+
+def test_a_sweep_follows_only_floors_that_all_its_cases_have():
+    sweep = Sweep(fields={"study.floors": [nW([1, 5]), nW([5, 9])], "radio.power": dBm([40])})
+    result = quickly(FOUR_USERS[1:3], sweep=sweep)
+    figure = figure_of(result, "sweep")
+    assert list(lines_of(figure.axes[0])["PASS"].get_ydata()) == [p.min_rate_bps_hz for p in result.points[1:3]]
+    assert "floor 5 nW" in figure.get_suptitle()
+    assert "At 1 of each front's 2 points" in key_of(figure)[0]
 
 
 def test_a_swept_path_is_the_x_axis():
@@ -171,6 +186,13 @@ def test_drops_give_means_intervals_unmet_shares_and_paired_differences():
         assert any(tuple(line.get_ydata()) == interval for line in marked_as(axes, "interval"))
     assert unmet.lines[-1].get_ydata()[-1] == pytest.approx(100 * rates["noma"].isna().mean())
     assert differences.get_ylim()[0] < 0
+
+
+def test_a_sweep_of_drops_with_chosen_floors_also_gets_its_mean_fronts():
+    result = quickly(RandomUsers(1, 1, 2), study=ParetoFront(2), sweep=Sweep(power=dBm([30, 40])))
+    along_sweep, along_front = report.figures(result, kinds=["drops"]).values()
+    assert along_sweep.get_suptitle() == "floor 0 W"
+    assert key_of(along_front)[1][:2] == ["PASS, 30 dBm", "PASS, 40 dBm"]
 
 
 def test_intervals_from_two_drops_do_not_flatten_the_curves():

@@ -1,12 +1,12 @@
 """Where on a guide the antennas may sit."""
 
 import bisect
-import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from passdsl.dsl.checks import size_limits
 from passdsl.dsl.declarations.hardware import Radio, Waveguide
 from passdsl.notation import with_unit
 
@@ -23,10 +23,22 @@ def spacing(guide: Waveguide, radio: Radio) -> float:
     return radio.wavelength / 2 if guide.min_spacing is None else max(guide.min_spacing, LEAST_SPACING_M)
 
 
-@functools.lru_cache(maxsize=8)
+_sorted: dict[int, tuple[Any, Any]] = {}
+_MOST_KEPT = 2 * size_limits.GUIDES
+
+
 def ascending(items: tuple[T, ...]) -> tuple[T, ...]:
-    """Each site or zone once. Cached, because every case of a sweep asks for the same ones."""
-    return tuple(sorted(set(items)))
+    """Each site or zone once.
+
+    Every case of a sweep asks for the same ones. They are found by identity: hashing 10,000 sites for each of 10,000
+    cases takes seconds.
+    """
+    if (kept := _sorted.get(id(items))) is None:
+        if len(_sorted) >= _MOST_KEPT:
+            _sorted.clear()
+        kept = _sorted[id(items)] = items, tuple(sorted(set(items)))  # holding `items` keeps its id from being reused
+    in_order: tuple[T, ...] = kept[1]
+    return in_order
 
 
 def _outside_zones(guide: Waveguide) -> Iterator[tuple[float, float]]:

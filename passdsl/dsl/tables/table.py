@@ -128,10 +128,10 @@ class Table:
         return sum(column.required for column in self._columns)
 
     def _is_row_of_units(self, header: list[str], cells: list[str]) -> bool:
-        """Laboratory files put the units under the names."""
+        """Laboratory files put the units under the names, or a dash where there is none."""
         below = [(h, " ".join(words(cells[h.index]))) for h in self._matched(header) if h.index < len(cells)]
         units = [not h.unit and unit in (h.column.units or ()) for h, unit in below if unit]
-        return bool(units) and all(units)
+        return all(units) and (bool(units) or not any(map(words, cells)))
 
     def _checked_headings(self) -> dict[str, _Heading]:
         headings, faults, matched = dict[str, _Heading](), [], list(self._matched(self._header))

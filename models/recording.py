@@ -1,71 +1,41 @@
-"""A design as the fields of a stored record, and back."""
+"""The keys of a solved point that follow from its design. The solvers write them, and `verify` derives them again."""
 
 from typing import Any
 
-import attrs
 import numpy as np
 
-from passdsl.models.access.base import Design, Shares
+from passdsl.models.access.base import Scheme
 from passdsl.models.arrays import Floats
-from passdsl.models.physics.channel import GuideChannel
-from passdsl.models.system import System
-from passdsl.results.result import Record
+from passdsl.models.design import Design
+from passdsl.models.objectives.base import Objective
+from passdsl.models.requirements import Demands
 
-_SHARES = {"power": "power_shares", "bandwidth": "bandwidth_shares", "time": "time_shares", "order": "decoding_order"}
-_SETTINGS = {"pass": "positions_m", "analog_array": "weight_phases_rad"}
-_TOUCHING_M = 1e-6
-
-
-def design_fields(design: Design, system_key: str, kind: type[Record]) -> dict[str, Any]:
-    """The settings, and those of the shares that this kind of record has."""
-    fields = {
-        key: tuple(values.tolist())
-        for name, key in _SHARES.items()
-        if (values := getattr(design.shares, name)) is not None and key in attrs.fields_dict(kind)
-    }
-    if system_key in _SETTINGS:
-        fields[_SETTINGS[system_key]] = tuple(map(tuple, design.settings.tolist()))
-    return fields
+_BINDS_WITHIN = 1.001
+_EQUAL_WITHIN = 1e-7  # rounding must not decide between equals
 
 
-def settings_of(record: Record, slots: int) -> Floats:
-    """Of shape (slots, antennas) if the record is sound. Raises `ValueError` if its rows differ in length."""
-    if record.system not in _SETTINGS:
-        return np.zeros((slots, 1))
-    return np.array(getattr(record, _SETTINGS[record.system]) or (), dtype=float)
-
-
-def shares_of(record: Record) -> Shares:
-    stored = {name: getattr(record, key, None) for name, key in _SHARES.items()}
-    return Shares(
-        **{
-            name: np.array(values, int if name == "order" else float)
-            for name, values in stored.items()
-            if values is not None
-        }
-    )
-
-
-def figures(system: System, design: Design, floor_w: float | None) -> dict[str, Any]:
-    """The fields of a solved point that follow from its design."""
-    fields: dict[str, Any] = {
+def figures(objective: Objective, scheme: Scheme, design: Design) -> dict[str, Any]:
+    system, required = objective.system, objective.required
+    costs = scheme.costs(design.shares)
+    # The EU nearest to what is asked of it; if nothing is, the one that harvests least for its weight.
+    asked_w = required.energies_w if required.energies_w.any() else system.requirements.energy_weights
+    margins = np.divide(design.energies_w, asked_w, out=np.full(len(asked_w), np.inf), where=asked_w > 0)
+    floor_binds = _energy_binds(design, required)
+    return objective.figures(design) | {
         "rates_bps_hz": tuple(design.rates_bps_hz.tolist()),
         "energies_w": tuple(design.energies_w.tolist()),
-        "min_rate_bps_hz": design.rate if system.iu_count else None,
-        "min_energy_w": design.energy if system.eu_count else None,
-        "limiting_energy_user": _first_near(design.energies_w, design.energy),
+        "min_rate_bps_hz": design.min_rate if system.iu_count else None,
+        "min_energy_w": design.min_energy_w if system.eu_count else None,
+        "limiting_energy_user": _first_near(margins, margins.min(initial=np.inf)),
+        "limiting_info_user": _first_near(costs, costs.max(initial=0)),
+        "binding": (*["floor"] * floor_binds, *system.transmitter.binding(design.settings)),
     }
-    spent = design.shares.time if design.shares.power is None else design.shares.power
-    assert spent is not None
-    fields["limiting_info_user"] = _first_near(spent, spent.max(initial=0))
-    binds = {"floor": bool(floor_w and design.energy <= floor_w * 1.001)}
-    if isinstance(system.channel, GuideChannel) and not system.rail.discrete:
-        rail, x = system.rail, np.sort(design.settings)
-        binds["spacing"] = bool((np.diff(x) < rail.spacing_m + _TOUCHING_M).any())
-        binds["range"] = bool((np.abs(x[..., None] - np.append(rail.low_m, rail.high_m)) < _TOUCHING_M).any())
-    return fields | {"binding": tuple(name for name, holds in binds.items() if holds)}
+
+
+def _energy_binds(design: Design, required: Demands) -> bool:
+    own = (required.energies_w > 0) & (design.energies_w <= required.energies_w * _BINDS_WITHIN)
+    return bool(own.any() or (required.energy_sum_w and design.floor_met_w <= required.energy_sum_w * _BINDS_WITHIN))
 
 
 def _first_near(values: Floats, target: float) -> int | None:
-    """Rounding does not decide between equals."""
-    return int((np.abs(values - target) <= 1e-7 * target).argmax()) if len(values) else None
+    return int((np.abs(values - target) <= _EQUAL_WITHIN * target).argmax()) if len(values) else None

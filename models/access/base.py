@@ -1,47 +1,100 @@
-"""What the algorithms ask of an access scheme, and a design under one."""
+"""What the algorithms ask of an access scheme."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Literal, Protocol
+from typing import Any, ClassVar
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve
 
-from passdsl.models.arrays import Floats, Indices
+from passdsl.models.arrays import Floats
+from passdsl.models.design import Design, Malformed, Shares
+from passdsl.models.objectives.base import Objective
+from passdsl.models.requirements import EASED
 from passdsl.models.system import System
+from passdsl.results.result import Record
 
 LN2 = math.log(2)
 
 
-@frozen(eq=False)
-class Shares:
-    """Each information user's share of the resources that a scheme divides."""
-
-    power: Floats | None = None
-    bandwidth: Floats | None = None
-    time: Floats | None = None
-    order: Indices | None = None
-    """The users in the order of decoding, weakest first."""
-
-
 class Scheme(ABC):
-    """Arrays of SNRs have shape (K, slots, ...), and rates are in bit/s/Hz."""
+    """A way to serve several IUs. Rates are in bit/s/Hz."""
 
-    key: ClassVar[Literal["fdma", "tdma", "noma"]]
+    key: ClassVar[str]
+    proof: ClassVar[str]
+    """The kind of certificate that bounds it."""
+    error_samples: ClassVar[int] = 10_000
+    """How many placement errors a point's spread is taken over."""
+
+    def slots(self, iu_count: int) -> int:
+        """How many rows of settings a design has."""
+        return 1
+
+    def solved_as(self, iu_count: int) -> str:
+        """The key of a scheme with the same designs. With fewer than two IUs there may be nothing to divide."""
+        return self.key
+
+    def adopted(self, system: System, design: Design) -> Design:
+        """A design of the scheme `solved_as`, in this scheme's shares."""
+        return design
+
+    @abstractmethod
+    def design(self, system: System, settings: Floats, shares: Shares) -> Design:
+        """Every figure, from the settings and the shares alone."""
+
+    @abstractmethod
+    def stored(self, shares: Shares) -> dict[str, Any]:
+        """The keys of a point that hold the shares. A limit keeps those that it has."""
+
+    @abstractmethod
+    def shares_of(self, system: System, record: Record) -> Shares:
+        """The inverse of `stored`, for a point or a limit. Raises `Malformed` unless the shares are allowed."""
+
+    def design_of(self, objective: Objective, record: Record) -> Design:
+        """The design that a point or a limit holds. Raises `Malformed`."""
+        system = objective.system
+        settings = system.transmitter.settings_of(record, self.slots(system.iu_count))
+        return self.design(system, settings, self.shares_of(system, record))
+
+    @abstractmethod
+    def costs(self, shares: Shares) -> Floats:
+        """What each IU takes of the scarce resource. The one that takes most limits the others."""
+
+    @abstractmethod
+    def shaken(self, system: System, design: Design, settings: Floats) -> tuple[Floats, Floats]:
+        """The rates (K, samples) and the harvests (J, samples) with settings (samples, slots, antennas) off by error."""
+
+    def refutes(self, objective: Objective, settings: Floats, certificate: Any) -> bool:
+        """Whether it is proved that no shares let these settings meet the requirements."""
+        return False
+
+
+_STORED_SHARES = {"power": "power_shares", "bandwidth": "bandwidth_shares", "time": "time_shares"}
+
+
+class OneChainScheme(Scheme):
+    """A scheme for one RF chain, whose best shares for given settings are known exactly.
+
+    Arrays of SNRs have shape (K, slots, ...).
+    """
+
     resources: ClassVar[tuple[str, ...]]
     """The fields of `Shares` that this scheme divides."""
 
-    def slots(self, info_users: int) -> int:
-        """How many placements a design has."""
-        return 1
+    def solved_as(self, iu_count: int) -> str:
+        return self.key if iu_count > 1 else "fdma"
+
+    def adopted(self, system: System, design: Design) -> Design:
+        if system.iu_count > 1:
+            return design
+        return self.design(system, design.settings, evolve(self.even_shares(system.iu_count), spent=design.shares.spent))
 
     @abstractmethod
-    def even_shares(self, info_users: int) -> Shares: ...
+    def even_shares(self, iu_count: int) -> Shares: ...
 
     @abstractmethod
-    def best_shares(self, snr: Floats) -> Shares:
-        """The shares that maximise the least rate, with no floor on energy, for SNRs of shape (K, slots)."""
+    def allocate(self, objective: Objective, gains: Floats) -> Shares:
+        """The best shares for gains of shape (users, slots). If none meet the requirements, some that come near."""
 
     @abstractmethod
     def rates(self, snr: Floats, shares: Shares) -> Floats:
@@ -56,87 +109,56 @@ class Scheme(ABC):
         return self.rates(snr, shares)
 
     @abstractmethod
-    def share_out(self, model: Any, snr: Sequence[Any], maths: Any) -> list[Any]:
+    def log_rates(self, model: Any, snr: list[Any], maths: Any) -> list[Any]:
         """Each user's ln(rate) in a Pyomo model with the variables `log_share[resource, k]`."""
 
+    def figures(self, system: System, gains: Floats, shares: Shares) -> tuple[Floats, Floats]:
+        """The rates and the harvested powers, for gains of shape (users, slots, ...)."""
+        gains = gains * shares.spent
+        rates = self.rates(system.snr(gains), shares) if system.iu_count else np.empty((0, *gains.shape[2:]))
+        return rates, self.energies(system.harvested(gains), shares)
 
-@frozen(eq=False)
-class Tangent:
-    """A proof that ln(score) ≤ log_score + Σ_k elasticity_k · ln(snr_k / its value here), at all SNRs."""
+    def design(self, system: System, settings: Floats, shares: Shares, gains: Floats | None = None) -> Design:
+        gains = system.channel.gains(settings) if gains is None else gains
+        rates, energies_w = self.figures(system, gains, shares)
+        return Design(settings, shares, gains, rates, energies_w, float(system.requirements.floor_met_w(energies_w)))
 
-    log_score: float
-    elasticities: Floats
-    rate_at: Callable[[float], float]
-    """The least rate as an increasing function of ln(score)."""
-    curvature: float
-    """Near here, the rate rises as Σ_k elasticity_k · (snr_k / its value here)^(-curvature) falls."""
+    def settle(self, objective: Objective, settings: Floats) -> Design:
+        """These settings under their best shares."""
+        gains = objective.system.channel.gains(settings)
+        return self.design(objective.system, settings, self.allocate(objective, gains), gains)
 
+    def shaken(self, system: System, design: Design, settings: Floats) -> tuple[Floats, Floats]:
+        """The shares and the order of decoding stay as designed."""
+        return self.figures(system, np.swapaxes(system.channel.gains(settings), 1, 2), design.shares)
 
-class Branch(Protocol):
-    """A set of designs whose best least rate has tangents. A scheme's root branch holds all designs."""
+    def costs(self, shares: Shares) -> Floats:
+        return np.asarray(getattr(shares, self.resources[0]))
 
-    def tangent(self, snr: Floats) -> Tangent: ...
+    def stored(self, shares: Shares) -> dict[str, Any]:
+        return {_STORED_SHARES[resource]: tuple(getattr(shares, resource).tolist()) for resource in self.resources}
 
-    def split(self) -> Sequence["Branch"]:
-        """Smaller branches that cover this one, with tighter tangents; none if these are exact."""
-
-
-class SharedScheme(Scheme):
-    """A scheme whose users share one placement. Here SNRs have shape (K, ...)."""
-
-    @abstractmethod
-    def best_rate(self, snr: Floats) -> Floats:
-        """The least rate under the best shares."""
-
-    @abstractmethod
-    def root(self, peak_snr: Floats) -> Branch: ...
-
-    @abstractmethod
-    def surrogate(self, snr: Floats) -> Callable[[Floats], Floats]:
-        """A cheap function of SNRs near these that rises with `best_rate`, by 1 when all amplitudes grow e-fold."""
-
-
-@frozen(eq=False)
-class Design:
-    """Settings and shares, with the figures that follow from them."""
-
-    settings: Floats
-    shares: Shares
-    gains: Floats
-    rates_bps_hz: Floats
-    energies_w: Floats
-
-    @classmethod
-    def of(cls, system: System, scheme: Scheme, settings: Floats, shares: Shares, gains: Floats) -> "Design":
-        """`gains`, of shape (users, slots), are those of the settings."""
-        rates = scheme.rates(system.snr(gains), shares) if system.iu_count else np.empty(0)
-        return cls(settings, shares, gains, rates, scheme.energies(system.harvested(gains), shares))
-
-    @property
-    def rate(self) -> float:
-        """The least rate; 0 without information users."""
-        return float(self.rates_bps_hz.min()) if len(self.rates_bps_hz) else 0.0
-
-    @property
-    def energy(self) -> float:
-        """The least harvested power; infinite without energy users."""
-        return float(self.energies_w.min(initial=math.inf))
-
-
-def column(values: Floats | None, like: Floats) -> Floats:
-    """One value for each user, shaped to broadcast against `like`."""
-    assert values is not None
-    return values.reshape(-1, *[1] * (like.ndim - 1))
-
-
-def log_sum_exp(terms: Floats) -> tuple[Floats, Floats]:
-    """ln Σ exp along the first axis, and each term's share of the sum."""
-    top = terms.max(0)
-    parts = np.exp(terms - top)
-    total = parts.sum(0)
-    return top + np.log(total), parts / total
+    def shares_of(self, system: System, record: Record) -> Shares:
+        found: dict[str, Any] = {}
+        for resource in self.resources:
+            key = _STORED_SHARES[resource]
+            stored = getattr(record, key)
+            if stored is None or len(stored) != system.iu_count or min(stored, default=0) < 0:
+                raise Malformed(f"{key} should be {system.iu_count} numbers, none negative.")
+            if sum(stored) * EASED > 1:
+                raise Malformed(f"{key} sum to {sum(stored)}, more than 1.")
+            found[resource] = np.array(stored, dtype=float)
+        if (power_w := getattr(record, "transmit_power_w", None)) is not None:
+            if not 0 < power_w * EASED <= system.power_w:
+                raise Malformed(f"transmit_power_w is {power_w}, and the radio has {system.power_w} W.")
+            found["spent"] = power_w / system.power_w
+        return evolve(self.even_shares(system.iu_count), **found)
 
 
 def at_least_tiny(snr: Floats) -> Floats:
     """A perfect null would have no logarithm."""
     return np.maximum(snr, 1e-100)
+
+
+MOST_POWER = 1e6
+"""The share of `Radio.power` that stands for "no power is enough" in a design that is not allowed anyway."""

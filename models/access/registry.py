@@ -1,8 +1,15 @@
 """The access schemes by key."""
 
-from passdsl.models.access.base import Scheme
+from passdsl.models.access.base import OneChainScheme, Scheme
 from passdsl.models.access.fdma import Fdma
 from passdsl.models.access.noma import Noma
 from passdsl.models.access.tdma import Tdma
+from passdsl.models.system import System
 
-SCHEMES: dict[str, Scheme] = {scheme.key: scheme for scheme in (Fdma(), Tdma(), Noma())}
+SCHEMES: dict[str, OneChainScheme] = {scheme.key: scheme for scheme in (Fdma(), Tdma(), Noma())}
+"""For one RF chain."""
+PRECODED_SCHEMES: dict[str, Scheme] = {}
+
+
+def scheme_of(system: System, key: str) -> Scheme:
+    return PRECODED_SCHEMES[key] if system.transmitter.precodes else SCHEMES[key]

@@ -39,10 +39,10 @@ class GuideChannel:
         x, y, z = users_xyz_m.T
         return cls(
             along_m=x,
-            across_m=np.hypot(y, z - guide.height),
+            across_m=np.hypot(y - guide.y, z - guide.height),
             wavenumber=2 * math.pi / radio.wavelength,
             n_eff=guide.n_eff,
-            feed_m=-guide.length / 2,
+            feed_m=guide.ends[0],
             decay_per_m=guide.loss_db_per_m * math.log(10) / 20,
             weights=np.sqrt(radiated),
         )
@@ -90,7 +90,7 @@ class ArrayChannel:
 
     @classmethod
     def of(cls, guide: Waveguide, radio: Radio, users_xyz_m: Floats, elements: int, axis: str) -> "ArrayChannel":
-        places = np.tile([-guide.length / 2, 0.0, guide.height], (elements, 1))
+        places = np.tile([guide.ends[0], guide.y, guide.height], (elements, 1))
         places[:, "xyz".index(axis)] += (np.arange(elements) - (elements - 1) / 2) * radio.wavelength / 2
         r = np.linalg.norm(users_xyz_m[:, None] - places, axis=-1)
         return cls(np.exp(-2j * np.pi * r / radio.wavelength) / (r * math.sqrt(elements)))

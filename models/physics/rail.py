@@ -8,6 +8,7 @@ from passdsl.dsl.declarations.hardware import Radio, Waveguide
 from passdsl.models.arrays import Floats, Indices
 
 _ROUNDING_M = 1e-11
+_TOUCHING_M = 1e-6  # an interior-point solver stops about this far from a constraint that binds
 
 
 @frozen(eq=False)
@@ -47,6 +48,15 @@ class Rail:
         astray = np.abs(self.nearest(placements) - placements) > mounting.SLACK_M / 2
         count: Indices = crowded.sum(-1) + astray.sum(-1)
         return count
+
+    def binding(self, placements: Floats) -> tuple[str, ...]:
+        """Which of "spacing" and "range" hold with equality somewhere. On sites, neither is a choice."""
+        x, ends = np.sort(placements), np.append(self.low_m, self.high_m)
+        binds = {
+            "spacing": (np.diff(x) < self.spacing_m + _TOUCHING_M).any(),
+            "range": (np.abs(x[..., None] - ends) < _TOUCHING_M).any(),
+        }
+        return () if self.discrete else tuple(name for name, holds in binds.items() if holds)
 
     def legal(self, placements: Floats) -> Floats:
         """An allowed, ascending placement near each of those given, of shape (..., antennas)."""

@@ -10,15 +10,16 @@ from typing import Any, Protocol
 import numpy as np
 import pyomo.core as pyo
 
-from passdsl.models.access.base import LN2, Shares
+from passdsl.models.access.base import LN2
 from passdsl.models.access.fdma import Fdma
 from passdsl.models.access.noma import Noma
 from passdsl.models.access.tdma import slot_rates
 from passdsl.models.arrays import Floats
-from passdsl.models.stages.pyomo_parts import assign, divide_resources, parameter, read, start_from
-
-# Ipopt meets a constraint to about 1e-10, so it is asked for a little more than the floor.
-FLOOR_MARGIN = 1e-8
+from passdsl.models.design import Shares
+from passdsl.models.objectives.base import Terms, log_of
+from passdsl.models.objectives.max_min_rate import MaxMinRate
+from passdsl.models.stages.pyomo_parts import FLOOR_MARGIN, assign, parameter, read
+from passdsl.models.stages.sharing import divide_resources, start_shares
 
 
 class Allocation(Protocol):
@@ -40,12 +41,13 @@ class FdmaAllocation:
     def __init__(self, info_users: int, energy_users: int) -> None:
         self.model = model = pyo.ConcreteModel("FDMA bandwidth and power")
         model.snr = parameter(range(info_users))
-        divide_resources(model, Fdma(), list(model.snr.values()))
+        MaxMinRate.formulate(model, Terms(divide_resources(model, Fdma(), list(model.snr.values())), ()), pyo)
 
     def aim(self, snr: Floats, harvested_w: Floats, floor_w: float, shares: Shares) -> None:
         assign(self.model.snr, snr[:, 0])
         level = Shares(power=1 / snr[:, 0] / (1 / snr).sum(), bandwidth=np.ones(len(snr)) / len(snr))
-        start_from(self.model, Fdma(), level, Fdma().rates(snr, level).min())  # equal rates, whatever the SNRs
+        start_shares(self.model, Fdma(), level, np.arange(len(snr)))  # equal rates, whatever the SNRs
+        assign(self.model.log_rate, log_of(Fdma().rates(snr, level).min()))
 
     def shares(self) -> Shares:
         power, bandwidth = np.exp(read(self.model.log_share)).reshape(2, -1)

@@ -32,7 +32,7 @@ def _coarse(goal: WeightedGoal, method: Paper, ipopt: Ipopt, x: Floats) -> tuple
     stage, solve = ipopt.stage(PathLoss, system.antennas)
 
     def objective(positions: Floats) -> float:
-        return float(system.weighted_sum(system.guide.phase_free_gains(positions), goal.rho))
+        return float(_weighted(goal).of_gains(system.guide.phase_free_gains(positions)))
 
     history = [objective(x)]
     for _ in range(method.rounds):

@@ -1,0 +1,1 @@
+"""What a study maximises, one objective in each file."""

@@ -8,9 +8,10 @@ import numpy as np
 
 from passdsl import FDMA, NOMA, TDMA, EnergyUser, InfoUser, LinearHarvester, ParetoFront, Radio, Scenario, Waveguide
 from passdsl.models.access.registry import SCHEMES
+from passdsl.models.objectives.largest_floor import LargestFloor
 from passdsl.models.system import System
-from passdsl.solvers.bounds.guide_hull import GuideHull
-from passdsl.solvers.bounds.one_placement import energy_bound
+from passdsl.solvers.backends.ipopt import Ipopt
+from passdsl.solvers.search.registry import search_for
 from passdsl.units import GHz, Hz, W, dBm
 
 ACCESS = {"fdma": FDMA(), "tdma": TDMA(), "noma": NOMA()}
@@ -44,7 +45,8 @@ def _scenario(case: dict[str, Any], point: dict[str, Any]) -> Scenario:
 def energy_bound_w(scenario: Scenario) -> float:
     """On the largest floor under the first scheme."""
     system = System.of(scenario)
-    return energy_bound(system, GuideHull(system), SCHEMES[scenario.schemes[0]].slots(system.iu_count)).value
+    search = search_for(system, scenario.method, Ipopt())
+    return search.goal(LargestFloor(system), SCHEMES[scenario.schemes[0]]).bound().value
 
 
 def drawn_points(drops: int, seed: int) -> list[Scenario]:

@@ -15,7 +15,7 @@ from benchmarks.problems import drawn_points, energy_bound_w, known_points
 from passdsl import LogisticHarvester, Paper, ParetoFront, Point, ProportionalCoupling, Refined, Scenario
 from passdsl.dsl.cases import targets
 from passdsl.solvers import solve
-from passdsl.solvers.runtime import one_case
+from passdsl.solvers.search import one_guide
 from passdsl.solvers.search.refined.rounds import RefinedSearch
 from passdsl.units import W, uW
 
@@ -81,7 +81,7 @@ def stages() -> Rows:
         ("No alignment", ("gather", "polish"), Refined()),
         ("No polish", ("gather", "align"), Refined()),
     ):
-        with mock.patch.object(one_case, "RefinedSearch", partial(RefinedSearch, stages=kept)):
+        with mock.patch.dict(one_guide.BY_METHOD, refined=partial(RefinedSearch, stages=kept)):
             points, seconds = _run(scenarios, method=method)
         yield _row(name, _rates(points), seconds, best_known=best)
 

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
 __all__ = ["compile_scenario", "received_power", "verify"]
 
-_HOMES = {"compile_scenario": "stages.compilation", "received_power": "physics.coverage", "verify": "proofs.verification"}
+_HOMES = {
+    "compile_scenario": "stages.compilation",
+    "received_power": "physics.coverage",
+    "verify": "proofs.verification",
+}
 
 
 def __getattr__(name: str) -> Any:

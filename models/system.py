@@ -101,7 +101,7 @@ class System:
     def gains_for(self, floors_w: Floats) -> Floats:
         """The gain at which each EU harvests its floor."""
         inputs_w = [curve.input_for(floor_w) for curve, floor_w in zip(self.curves, floors_w.tolist(), strict=True)]
-        return np.array(inputs_w) / self.watts_per_gain
+        return np.asarray(np.array(inputs_w) / self.watts_per_gain)
 
     def single_user_limits(self) -> tuple[Floats, Floats]:
         """The most that each IU's rate and each EU's harvested power can be, were it the only user."""

@@ -15,12 +15,16 @@ from passdsl import (
     ParetoFront,
     ProportionalCoupling,
     Radio,
+    Refined,
     Scenario,
     Waveguide,
     load,
 )
 from passdsl.models import verify
+from passdsl.models.access.registry import scheme_of
 from passdsl.solvers import solve
+from passdsl.solvers.backends.ipopt import Ipopt
+from passdsl.solvers.search.registry import search_for
 from passdsl.units import Hz, W
 
 ROOT = Path(__file__).parent.parent
@@ -49,6 +53,11 @@ def solved(scenario, **options):
     result = solve(scenario, **options)
     assert verify(result) == []
     return result
+
+
+def goal_of(objective, scheme_key):
+    system = objective.system
+    return search_for(system, Refined(), Ipopt()).goal(objective, scheme_of(system, scheme_key))
 
 
 def environment(**more):

@@ -43,7 +43,7 @@ def test_the_contracts_are_kept(tmp_path):
     [
         ({"models/slip.py": "from passdsl import solvers"}, "Imports run one way"),
         (
-            {"models/proofs/slip.py": "def late():\n    import passdsl.models.stages.compilation"},
+            {"models/proofs/slip.py": "def late():\n    import passdsl.models.stages.polish"},
             "Proofs need no solver",
         ),
         ({"report/hen.py": "from . import egg", "report/egg.py": "from . import hen"}, "No circles"),

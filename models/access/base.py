@@ -62,7 +62,7 @@ class Scheme(ABC):
 
     @abstractmethod
     def shaken(self, system: System, design: Design, settings: Floats) -> tuple[Floats, Floats]:
-        """The rates (K, samples) and the harvests (J, samples) with settings (samples, slots, antennas) off by error."""
+        """The rates (K, samples) and the harvests (J, samples) with erring settings (samples, slots, antennas)."""
 
     def refutes(self, objective: Objective, settings: Floats, certificate: Any) -> bool:
         """Whether it is proved that no shares let these settings meet the requirements."""
@@ -87,7 +87,9 @@ class OneChainScheme(Scheme):
     def adopted(self, system: System, design: Design) -> Design:
         if system.iu_count > 1:
             return design
-        return self.design(system, design.settings, evolve(self.even_shares(system.iu_count), spent=design.shares.spent))
+        return self.design(
+            system, design.settings, evolve(self.even_shares(system.iu_count), spent=design.shares.spent)
+        )
 
     @abstractmethod
     def even_shares(self, iu_count: int) -> Shares: ...

@@ -76,7 +76,7 @@ class Fdma(SharedPlacementScheme):
         return t, *log_sum_exp(np.log(nats / t) + t + np.log(-np.expm1(-t)) - log_snr)
 
     def least_power(self, snr: Floats, rates: Floats) -> PowerTangent:
-        """P = Σ b_k (2^(R_k / b_k) - 1) / snr_k is log-convex in ln R, ln b and ln snr, so its minimum over b is too."""
+        """P = Σ b_k (2^(R_k / b_k) - 1) / snr_k is log-convex in ln R, ln b and ln snr, and so is its least over b."""
         t, log_power, parts = self._cheapest(snr, rates)
         return PowerTangent(log_power, parts * t / -np.expm1(-t), parts, float(1 / (1 + (parts * t).sum(0).mean() / 2)))
 
@@ -123,7 +123,7 @@ class Fdma(SharedPlacementScheme):
             low, high = np.where(power > 1, low, middle), np.where(power > 1, middle, high)
         (_, under, spent_under), (_, over, spent_over) = spending(low, t), spending(high, t)
         mix = np.clip((1 - spent_under) / np.maximum(spent_over - spent_under, 1e-300), 0, 1)
-        return np.maximum(under + mix * (over - under), 0) + IDLE_RATE * (over > 0)
+        return np.asarray(np.maximum(under + mix * (over - under), 0) + IDLE_RATE * (over > 0))
 
     def surrogate(self, snr: Floats, rates: Floats) -> Callable[[Floats], Floats]:
         tangent = self.least_power(snr, rates)

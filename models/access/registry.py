@@ -13,3 +13,8 @@ PRECODED_SCHEMES: dict[str, Scheme] = {}
 
 def scheme_of(system: System, key: str) -> Scheme:
     return PRECODED_SCHEMES[key] if system.transmitter.precodes else SCHEMES[key]
+
+
+def plainest_scheme(system: System) -> Scheme:
+    """The first that the transmitter takes. It has one slot."""
+    return scheme_of(system, next(iter(PRECODED_SCHEMES if system.transmitter.precodes else SCHEMES)))

@@ -118,7 +118,7 @@ class SharedPlacementScheme(OneChainScheme):
             if np.abs(excess).max() < _ROUNDING:
                 break
             step_size = step_size * np.exp(np.minimum(-excess / np.maximum(slope, 1e-300), 1))
-        return rates
+        return np.asarray(rates)
 
     def power_needed(self, objective: Objective, gains: Floats) -> Floats:
         """The least share of `Radio.power` that meets the requirements, for gains of shape (users, ...)."""
@@ -131,7 +131,8 @@ class SharedPlacementScheme(OneChainScheme):
             rates = column(np.maximum(required.rates_bps_hz, IDLE_RATE), gains) * np.ones(gains.shape[1:])
             log_power = self.least_power(at_least_tiny(system.snr(gains)), rates).log_power
             power = np.maximum(power, np.exp(np.minimum(log_power, math.log(MOST_POWER))))
-        return np.minimum(power * (1 + _ROUNDING / 2), MOST_POWER)  # a harvester's threshold forgives no rounding
+        # A little more, since a harvester's threshold forgives no rounding.
+        return np.asarray(np.minimum(power * (1 + _ROUNDING / 2), MOST_POWER))
 
     def best_values(self, objective: Objective, gains: Floats) -> Floats:
         """The objective's value under the best shares, for gains of shape (users, ...); minus infinity if none do."""

@@ -37,7 +37,7 @@ class Slots:
         if unit[:count].all() and not unit[count:].any():  # in proportion, which is best if it meets the rest
             times = unit[:count] / self.rates_bps_hz
             if (supplies @ (times := times / times.sum()) >= required).all():
-                return times
+                return np.asarray(times)
         rows = np.block([
             [-supplies[unit > 0], unit[unit > 0, None]],
             [-supplies[required > 0], np.zeros(((required > 0).sum(), 1))],

@@ -92,7 +92,7 @@ class Objective(ABC):
     def reached(self, rates_bps_hz: Floats, energies_w: Floats, power: Floats | float = 1.0) -> Floats:
         """The value of figures of shape (users, ...), whether or not they meet the requirements."""
         if self.saves_power:
-            return 1 / np.asarray(power)
+            return np.asarray(1 / np.asarray(power))
         return self._multiple(self.per_unit, rates_bps_hz, energies_w, 0.0 if self.is_trivial else math.inf)
 
     def values(self, rates_bps_hz: Floats, energies_w: Floats, power: Floats | float = 1.0) -> Floats:

@@ -27,4 +27,4 @@ class SumRate(RateObjective):
 
     def start(self, design: Design, order: Indices) -> dict[str, Any]:
         weights = self.system.requirements.rate_weights
-        return {"weight": weights[order] / max(weights @ design.rates_bps_hz, 1e-200)}
+        return {"weight": weights[order] / max(float(weights @ design.rates_bps_hz), 1e-200)}

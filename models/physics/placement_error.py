@@ -13,7 +13,11 @@ _TERMS_AT_ONCE = 500_000  # some tens of megabytes
 
 def sample(system: System, scheme: Scheme, design: Design, seed: int) -> tuple[Floats, Floats]:
     """Each sample's rates (K, samples) and harvests (J, samples). Under TDMA each slot has errors of its own."""
-    rng, batch, parts = np.random.default_rng(seed), max(_TERMS_AT_ONCE // (design.settings.size * len(design.gains)), 1), []
+    rng, batch, parts = (
+        np.random.default_rng(seed),
+        max(_TERMS_AT_ONCE // (design.settings.size * len(design.gains)), 1),
+        [],
+    )
     for done in range(0, scheme.error_samples, batch):
         errors = rng.standard_normal((min(batch, scheme.error_samples - done), *design.settings.shape))
         parts.append(scheme.shaken(system, design, design.settings + system.transmitter.deviation_m * errors))

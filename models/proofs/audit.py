@@ -1,6 +1,5 @@
 """Checking the records of one front: figures from their designs, and bounds and statuses from their certificates."""
 
-import contextlib
 import json
 import math
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ import attrs
 from passdsl.dsl.scenario import Scenario
 from passdsl.dsl.seeds import seed_for
 from passdsl.models.access.base import Scheme
+from passdsl.models.access.registry import scheme_of
 from passdsl.models.design import Design, Malformed
 from passdsl.models.objectives.base import Objective
 from passdsl.models.objectives.largest_floor import LargestFloor
@@ -98,7 +98,8 @@ class Audit:
         """A scored point shares its certificate with its reference, so each is checked once."""
         key = type(objective), target, json.dumps(certificate)
         if key not in self._bounds:
-            self._bounds[key] = proved_bound(objective, self.scheme, certificate)
+            solved_as = scheme_of(self.system, self.scheme.solved_as(self.system.iu_count))
+            self._bounds[key] = proved_bound(objective, solved_as, certificate)
         return self._bounds[key]
 
     def _ceiling_w(self, limit: Limit) -> float:
@@ -144,7 +145,7 @@ class Audit:
                     yield f"{name} gets {got}, under its {key} of {asked}."
 
     def _solved(self, point: Point, objective: Objective) -> Iterator[str]:
-        system, scheme = self.system, self.scheme
+        scheme = self.scheme
         design = self._designs[id(point)] = scheme.design_of(objective, point)
         expected = dict.fromkeys(("objective_bps_hz", "transmit_power_w")) | figures(objective, scheme, design)
         if not self.has_certificates:
@@ -194,7 +195,9 @@ class Audit:
             yield "placement_error should be there exactly when the guide has one."
         elif point.placement_error:
             seed = seed_for(self.scenario, point.case, "spread")
-            expected = attrs.asdict(placement_error.spread(self.system, self.scheme, design, point.energy_floor_w, seed))
+            expected = attrs.asdict(
+                placement_error.spread(self.system, self.scheme, design, point.energy_floor_w, seed)
+            )
             del expected["rate_cost_bps_hz"]
             if not self.same_samples:
                 expected = {name: value for name, value in expected.items() if name.startswith("mean")}

@@ -24,13 +24,18 @@ def kind_for(objective: Objective, scheme: Scheme) -> str:
     return objective.proof or scheme.proof
 
 
+def saturated_users(objective: Objective) -> list[int]:
+    """The EUs of whom more is asked than their harvesters give at any input. Any certificate proves that."""
+    asked = zip(objective.required.energies_w, objective.system.curves, strict=True)
+    return [j for j, (floor_w, curve) in enumerate(asked) if floor_w >= curve.ceiling_w]
+
+
 def proved_bound(objective: Objective, scheme: Scheme, certificate: Certificate) -> float:
     """No design has a higher value; minus infinity if none is allowed. Raises `Malformed` for a faulty certificate."""
     kind = certificate.get("kind") if isinstance(certificate, dict) else None
     if kind not in (kind_for(objective, scheme), *_GENERAL):
         raise Malformed(f"its certificate is of the kind {str(kind)[:40]!r}, which does not fit this problem.")
-    demanded_w, curves = objective.required.energies_w, objective.system.curves
-    if any(floor_w >= curve.ceiling_w for floor_w, curve in zip(demanded_w, curves, strict=True) if floor_w):
+    if saturated_users(objective):
         return -math.inf
     checker = importlib.import_module(f"{__package__}.{_CHECKERS[kind]}")
     try:

@@ -124,7 +124,9 @@ class PlacementRegion:
             return ceiling
         rates = self.least_rates(objective.demands(ceiling))
         tangent, scales = self.tangent(np.ones(len(rates)), rates), self.scheme.rate_scale(rates)[0]
-        return largest_value(objective, lambda t: self.overspent(tangent, scales, objective.demands(t)) - 1e-12, ceiling)
+        return largest_value(
+            objective, lambda t: self.overspent(tangent, scales, objective.demands(t)) - 1e-12, ceiling
+        )
 
     def cut_bound(self, cut: Certificate, ceiling: float) -> float:
         """The demands need a weighted sum of levels. They are ruled out if that exceeds the hull's support."""

@@ -93,7 +93,7 @@ class SlotRegion:
         return largest_value(objective, excess, ceiling)
 
     def _supports(self, cut: Certificate, slopes: Floats, powers: Indices, eu_prices: Floats) -> Floats:
-        """For each slot, a bound on slope · (its IU's level) + Σ price · a². A share of each a² is taken by its chord."""
+        """For each slot, a bound on slope · (its IU's level) + Σ price · a². Its chord takes a share of each a²."""
         system, chords = self.objective.system, np.zeros(self.low.shape)
         chords[self.boxed] = numbers_in(cut, "chords", len(self.boxed[0]), most=1)
         eus, supports = system.iu_count + np.arange(system.eu_count), np.zeros(len(self.low))
@@ -120,7 +120,7 @@ def _intercepts(prices: Floats, peak_snr: Floats, slopes: Floats, powers: Indice
         powers == 2, reach - 1 / peak_snr, (reach + np.sqrt(np.maximum(reach**2 - 1 / peak_snr, 0))) ** 2
     )
     squares = np.clip(stationary, 0, 1)
-    return np.maximum(prices * np.log1p(peak_snr * squares) / LN2 - slopes * squares ** (powers / 2), 0)
+    return np.asarray(np.maximum(prices * np.log1p(peak_snr * squares) / LN2 - slopes * squares ** (powers / 2), 0))
 
 
 def bound(objective: Objective, scheme: Scheme, certificate: Certificate) -> float:

@@ -34,7 +34,9 @@ def verify(result: Result) -> list[str]:
             for scheme_key in scenario.schemes:
                 front = fronts.pop((case_key(case), system_key, scheme_key), [])
                 records = [record for _, record in front]
-                audit = Audit(plain, system, scheme_of(system, scheme_key), records, same_samples, bool(result.reference))
+                audit = Audit(
+                    plain, system, scheme_of(system, scheme_key), records, same_samples, bool(result.reference)
+                )
                 where = " ".join([system_key, scheme_key, *(f"{name}={value}" for name, value in case.items())])
                 found += [f"{place} ({where}): {fault}" for place, record in front for fault in audit.faults(record)]
                 found += [f"{where}: {fault}" for fault in _front_faults(audit)]
@@ -46,7 +48,7 @@ def verify(result: Result) -> list[str]:
 
 def unproved(result: Result) -> int:
     """How many points and limits state a bound, or that they are infeasible, with no certificate to derive it from."""
-    records = (*result.points, *result.limits, *result.reference)
+    records: tuple[Point | Limit, ...] = (*result.points, *result.limits, *result.reference)
     return sum(record.certificate is None and makes_claim(record) for record in records)
 
 
@@ -74,8 +76,9 @@ def _front_faults(audit: Audit) -> Iterator[str]:
 
 def _listing_faults(scenario: Scenario, points: list[Point], given: list[Point]) -> Iterator[str]:
     """A scored front has the user's floors wherever the study leaves them open."""
-    asked, (listed, scored) = targets(scenario), (
-        [getattr(point, scenario.study.target_key) for point in each] for each in (points, given)
+    asked, (listed, scored) = (
+        targets(scenario),
+        ([getattr(point, scenario.study.target_key) for point in each] for each in (points, given)),
     )
     if given and scored != listed:
         yield f"its given points are at {scored}, and their references at {listed}."

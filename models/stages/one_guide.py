@@ -22,14 +22,19 @@ def stages_of(scenario: Scenario, objective: Objective, scheme: Scheme, settings
     if rho is not None:
         name = "weighted_sum_polish"
     elif not system.iu_count:
-        name, objective = "energy_polish", LargestFloor(system, objective.floor_w) if objective.is_trivial else objective
+        name, objective = (
+            "energy_polish",
+            LargestFloor(system, objective.floor_w) if objective.is_trivial else objective,
+        )
     if (system.iu_count, system.eu_count) == (1, 1):
         stages["path_loss"] = PathLoss(system.antennas)
         stages["path_loss"].aim(system, 0.5 if rho is None else rho, design.settings[0])
     sharing = Sharing.of(objective, scheme)
     if system.iu_count and _is_the_papers_question(scenario):
         stages[scheme.key] = ALLOCATIONS[scheme.key](system.iu_count, system.eu_count)
-        stages[scheme.key].aim(system.snr(design.gains), system.harvested(design.gains), objective.floor_w, design.shares)
+        stages[scheme.key].aim(
+            system.snr(design.gains), system.harvested(design.gains), objective.floor_w, design.shares
+        )
     elif system.iu_count:
         stages[scheme.key] = BestShares(sharing)
         stages[scheme.key].aim(objective, design)

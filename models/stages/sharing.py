@@ -49,7 +49,9 @@ class Sharing:
     def of(cls, objective: Objective, scheme: OneChainScheme) -> "Sharing":
         iu_count = objective.system.iu_count
         slots, heard = scheme.slots(iu_count), objective.involves_rates or objective.proof is not None
-        return cls(scheme if objective.involves_rates else None, Question.of(objective), slots, heard * iu_count // slots)
+        return cls(
+            scheme if objective.involves_rates else None, Question.of(objective), slots, heard * iu_count // slots
+        )
 
     @property
     def listeners(self) -> int:
@@ -75,11 +77,13 @@ class Sharing:
         return terms
 
     def users(self, objective: Objective, design: Design) -> Indices:
-        """Who listens in each slot, of shape (slots, listeners). Where IUs are decoded in turn, they are in that order."""
+        """Who listens in each slot, of shape (slots, listeners). IUs are in the order of decoding, if any."""
         system = objective.system
         order = np.arange(system.iu_count) if design.shares.order is None else design.shares.order
         eus = np.tile(system.iu_count + np.arange(system.eu_count), (self.slots, 1))
-        return np.hstack([order[: self.slots * self.listening].reshape(self.slots, self.listening), eus]).astype(np.intp)
+        return np.hstack([order[: self.slots * self.listening].reshape(self.slots, self.listening), eus]).astype(
+            np.intp
+        )
 
     def aim(self, model: Any, objective: Objective, design: Design) -> Floats:
         """Start at the design, and give its listeners' gains."""

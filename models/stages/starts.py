@@ -19,7 +19,9 @@ _LEAST_NEED = 0.02  # of a user's peak amplitude, so that nobody starts in a nul
 def start_for(objective: Objective, scheme: OneChainScheme) -> Design:
     """Antennas shared out among the users. If that misses the requirements, the best of some that are put in phase."""
     system, slots = objective.system, scheme.slots(objective.system.iu_count)
-    plain = scheme.settle(objective, system.rail.legal(np.resize(system.guide.along_m, (1, system.antennas))).repeat(slots, 0))
+    plain = scheme.settle(
+        objective, system.rail.legal(np.resize(system.guide.along_m, (1, system.antennas))).repeat(slots, 0)
+    )
     if objective.value(plain) > -np.inf:
         return plain
     attainment, rng = Attainment(system, asked=objective.required), np.random.default_rng(0)
@@ -40,7 +42,9 @@ def _needs(objective: Objective) -> Floats:
     if required.energy_sum_w:  # the EU that can harvest most supplies the sum
         richest = (system.requirements.energy_weights * alone_w).argmax()
         for_energy[richest] = 1.0
-    return np.clip(np.sqrt(np.concatenate([(2**log_snr - 1) / system.snr(system.peak_gains), for_energy])), _LEAST_NEED, 1)
+    return np.asarray(
+        np.clip(np.sqrt(np.concatenate([(2**log_snr - 1) / system.snr(system.peak_gains), for_energy])), _LEAST_NEED, 1)
+    )
 
 
 def _in_phase(system: System, needs: Floats, rng: np.random.Generator) -> Floats:

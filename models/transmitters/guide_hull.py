@@ -43,7 +43,7 @@ class GuideHull:
     def _best_mean(self, values: Floats) -> Floats:
         """The largest weighted mean over the antennas, of values at the nodes. A site holds one antenna."""
         if self._one_each:
-            return np.sort(values)[..., ::-1][..., : len(self.antenna_shares)] @ self.antenna_shares
+            return np.asarray(np.sort(values)[..., ::-1][..., : len(self.antenna_shares)] @ self.antenna_shares)
         return np.asarray(values.max(-1))
 
     def support(self, users: Indices, powers: Indices, weights: Floats) -> float:

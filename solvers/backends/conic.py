@@ -98,9 +98,10 @@ class Programme:
         """The rows are a symmetric matrix's upper triangle, by columns, with √2 times each entry off the diagonal."""
         return self._add([clarabel.PSDTriangleConeT(side)], side * (side + 1) // 2, terms, constant)
 
-    def above_inverse_power(self, above: Indices, base: Indices, exponent: float) -> None:
-        """above ≥ base^(-exponent), for one variable each."""
-        self._add([clarabel.PowerConeT(1 / (1 + exponent))], 3, ((above, [1, 0, 0]), (base, [0, 1, 0])), [0, 0, 1])
+    def power(self, first: Indices, second: Indices, below: Indices, exponent: float) -> None:
+        """first^exponent · second^(1 - exponent) ≥ |below|, for each three variables in turn."""
+        variables = np.stack(np.broadcast_arrays(first, second, below), 1).ravel()
+        self._add([clarabel.PowerConeT(exponent)] * (len(variables) // 3), len(variables), ((variables, 1),), 0.0)
 
     def semidefinite(self, side: int, variables: Indices, signs: Floats, rows: Indices) -> None:
         """Row `rows[i]` of a symmetric matrix's scaled upper triangle, by columns, is signs[i] · variables[i]."""

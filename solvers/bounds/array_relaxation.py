@@ -5,27 +5,22 @@ import math
 import numpy as np
 
 from passdsl.models.arrays import Complexes, Floats, Indices
-from passdsl.models.physics.channel import ArrayChannel
+from passdsl.models.transmitters.array_hull import ArrayHull
 from passdsl.solvers.backends.conic import Programme, Term
 
 # Clarabel's work grows with the sixth power of the side of the matrix.
 _LARGEST_SIDE = 12
 
 
-class ArrayHull:
+class ArrayRelaxation:
     """w wᴴ becomes any Hermitian W ⪰ 0 with a unit diagonal.
 
-    For a larger array the relaxation keeps W in the users' strongest directions and fixes only its trace. The proof in
-    `support` is always for the whole array.
+    For a larger array the relaxation keeps W in the users' strongest directions and fixes only its trace. The proof
+    is always for the whole array.
     """
 
-    least_power = 2
-
-    def __init__(self, channel: ArrayChannel) -> None:
-        peaks = np.abs(channel.steering).sum(1)  # maximum-ratio transmission
-        self.peak_gains: Floats = peaks**2
-        self._steering = channel.steering / peaks[:, None]
-        self._elements = channel.steering.shape[1]
+    def __init__(self, hull: ArrayHull) -> None:
+        self._steering, self._elements = hull.steering, hull.steering.shape[1]
         self._whole = self._elements <= _LARGEST_SIDE
         if self._whole:
             self._basis: Complexes = np.eye(self._elements, dtype=complex)
@@ -58,23 +53,6 @@ class ArrayHull:
 
     def levels(self, mixture: Indices, users: Indices, powers: Indices) -> Term:
         return mixture, self._levels[users]
-
-    def support(self, users: Indices, powers: Indices, weights: Floats) -> float:
-        """wᴴ M w ≤ Σ y + N λmax(M - diag y) for any y. A low-rank ascent on the relaxation proposes y."""
-        steering = self._steering[users]
-        matrix = (steering.conj().T * weights) @ steering
-        values, vectors = np.linalg.eigh(matrix)
-        factor = vectors[:, -4:] + 1e-3
-        best = min(weights.sum(), self._elements * values[-1])
-        for _ in range(8):
-            for _ in range(50):
-                factor = matrix @ factor
-                factor /= np.sqrt((factor * factor.conj()).real.sum(1, keepdims=True)) + 1e-300
-            y = (factor.conj() * (matrix @ factor)).real.sum(1)
-            best = min(best, y.sum() + self._elements * np.linalg.eigvalsh(matrix - np.diag(y))[-1])
-            if best <= y.sum() * (1 + 1e-5):
-                break
-        return float(best)
 
     def split(self, mixture: Floats, slots: int) -> tuple[list[Floats], Floats]:
         return [mixture] * slots, np.ones(slots) / slots

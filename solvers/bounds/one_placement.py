@@ -1,184 +1,215 @@
-"""Proved upper bounds. docs/bounds.md has the proofs.
+"""Proposing certificates for schemes whose users share one placement. models/proofs/placement_cuts.py checks them."""
 
-A conic relaxation proposes weights, and the bound is then computed from those weights alone. It holds for any
-weights, so it does not depend on how well the relaxation was solved.
-"""
-
-import heapq
-import itertools
 import math
+from typing import Any
 
 import numpy as np
 from attrs import frozen
 
-from passdsl.models.access.base import Branch, SharedScheme
+from passdsl.models.access.shared_placement import PowerTangent, SharedPlacementScheme
 from passdsl.models.arrays import Floats, Indices
-from passdsl.models.physics.harvesters import last_true
-from passdsl.models.system import System
-from passdsl.solvers.backends.conic import Programme
-from passdsl.solvers.bounds.guide_hull import Hull
+from passdsl.models.objectives.base import Objective
+from passdsl.models.proofs.certificates import Certificate, short, shortened
+from passdsl.models.proofs.placement_cuts import PlacementRegion
+from passdsl.solvers.backends.conic import Answer
+from passdsl.solvers.bounds.bound import Bound, Relaxed
+from passdsl.solvers.bounds.branching import Cut, branch_and_bound
+from passdsl.solvers.bounds.demand_rows import STEP, DemandRows, slope_per_w
+from passdsl.solvers.bounds.relaxation import Relaxation, level_variables, whole_mixture
 
-SAFETY = 1 + 1e-8
-"""Covers rounding in the proofs."""
+_WORTH_BRANCHING = 5e-5  # of the value: a quarter of what `Refined` aims for
+_SPARE_CUTS = 12  # beyond one for each IU
+_CUTS_FOR_A_SUM = 12  # more, for a floor on the EUs' sum, whose chords need narrow boxes
+_CUTS_TIMES_USERS = 1300  # with many users each cut is slow, and the bound is left looser
+_RIVALS, _RIVAL_WITHIN = 3, 0.01  # relaxed solutions that the search starts from, and how near the best they must be
+_ROUNDS = 4  # of relaxing one region; each takes its tangent where the last ended
+_SETTLED = 3e-4  # a change in the prices that costs the bound about its square
+_NEWTON_STEPS = 12
+_LEAST_LEVEL = 1e-6
+_NEAR_IDLE = 8  # a range of rates whose ends differ by the square of this is split this factor under its top
 
 
 @frozen(eq=False)
-class Relaxed:
-    """A solution of the relaxation: where a search should start."""
+class _Touch:
+    """A tangent to the IUs' least power, at some levels and at the rates of some value."""
 
-    mixtures: list[Floats]
-    """For each slot."""
-    gains: Floats
-    """Of each user, in its own slot or on average."""
-    times: Floats
-    prices: Floats
-    """What the objective loses per e-fold of the amplitude that each energy user needs."""
-
-
-@frozen(eq=False)
-class Bound:
+    region: PlacementRegion
+    levels: Floats
     value: float
-    starts: tuple[Relaxed, ...]
-    """The most promising first."""
-    price: float = 0.0
-    """What the relaxation's value loses per watt of floor."""
+    rates: Floats
+    tangent: PowerTangent
+
+    @classmethod
+    def at(cls, region: PlacementRegion, levels: Floats, value: float) -> "_Touch":
+        """Under a sum rate, the users whose rates may be near zero get none, where a tangent is steepest."""
+        demands, weights = region.objective.demands(value), region.objective.system.requirements.rate_weights
+        rates = np.minimum(region.least_rates(demands), region.high_rates)
+        if demands.rate_sum_bps_hz:
+            room, near_idle = region.high_rates - rates, rates * _NEAR_IDLE**2 < region.high_rates
+            missing = demands.rate_sum_bps_hz - weights @ (rates + room * near_idle)
+            rates = rates + room * ~near_idle * np.clip(missing / (weights @ (room * ~near_idle) + 1e-300), 0, 1)
+        return cls(region, levels, value, rates, region.tangent(levels, rates))
+
+    def overspent(self, value: float) -> float:
+        scales = self.region.scheme.rate_scale(self.rates)[0]
+        return self.region.overspent(self.tangent, scales, self.region.objective.demands(value))
+
+    @property
+    def elasticity(self) -> float:
+        """-d ln(power) / d ln(SNRs)."""
+        return max(float(self.tangent.elasticities.sum()), 1e-100)
+
+    def steepness(self) -> float:
+        """d ln(power needed / power allowed) / d ln(value)."""
+        return (self.overspent(self.value) - self.overspent(self.value * (1 - STEP))) / STEP
+
+    def moved(self, levels: Floats, ceiling: float) -> "_Touch":
+        """At other levels, and at the value that they can give. Newton's method falls to it from above."""
+        touch = _Touch.at(self.region, levels, self.value)
+        for _ in range(_NEWTON_STEPS if self.region.objective.per_unit.asks_rates else 0):
+            if (steepness := touch.steepness()) <= 0:
+                break
+            value = min(touch.value * math.exp(np.clip(-touch.overspent(touch.value) / steepness, -5, 5)), ceiling)
+            if abs(value - touch.value) < _SETTLED * value:
+                break
+            touch = _Touch.at(self.region, levels, value)
+        return touch
 
 
-def needed_levels(system: System, hull: Hull, floor_w: float, slotted: bool) -> tuple[Floats, int]:
-    """The levels that the energy users need, or need on average over the slots, and their power."""
-    peaks, floor_w = hull.peak_gains[system.iu_count :], floor_w * (1 - 1e-9)  # a design may miss its floor by this
-    if not slotted:
-        return (system.gains_for(floor_w) / peaks) ** (hull.least_power / 2), hull.least_power
-    peaks_w = peaks * system.watts_per_gain
-    return np.array([c.mean_input_for(floor_w, p) / p for c, p in zip(system.curves, peaks_w, strict=True)]), 2
+class _Round:
+    """One conic programme for a region, and what follows from its solution."""
 
-
-def price_of(system: System, hull: Hull, floor_w: float, start: Relaxed) -> float:
-    """The start's prices as one slope, per watt of floor."""
-    if start.prices.sum() < 1e-4 or not floor_w:  # the solver's duals are never exactly zero
-        return 0.0
-    slotted = len(start.mixtures) > 1
-    (lower, _), (needs, power) = (needed_levels(system, hull, floor_w * step, slotted) for step in (1 - 1e-6, 1))
-    return float(start.prices @ np.log(needs / lower)) / (power * 1e-6 * floor_w)
-
-
-def _one_slot(hull: Hull, programme: Programme, users: Indices, power: int) -> tuple[Indices, Indices]:
-    """A mixture of mass 1, and variables for the users' levels under it."""
-    mass, levels = programme.variables(1), programme.variables(len(users))
-    programme.zero(1, (mass, 1), constant=-1)
-    mixture = hull.mixture(programme, mass)
-    programme.zero(len(users), hull.levels(mixture, users, np.full(len(users), power)), (levels, -1))
-    return mixture, levels
-
-
-def weighted_bound(system: System, hull: Hull, rho: float) -> Bound:
-    """On ρ A_I + (1 - ρ) A_E, in units of the amplitudes."""
-    users, weights = np.arange(2), np.array([rho, 1 - rho]) * np.sqrt(hull.peak_gains)
-    power, shares = hull.least_power, weights / weights.sum()
-    here, value = np.ones(2), math.inf
-    for _ in range(1 if power == 1 else 4):  # a level of power 2 enters through the tangent of its square root
-        slopes = shares * here ** (1 / power - 1) / power
-        programme = Programme()
-        mixture, levels = _one_slot(hull, programme, users, power)
-        answer = programme.minimise(levels, -slopes)
-        support = hull.support(users, np.full(2, power), slopes)
-        value = min(value, support + shares @ here ** (1 / power) - slopes @ here)
-        here = np.clip(answer.values[levels], 1e-6, 1)
-    start = Relaxed([answer.values[mixture]], hull.peak_gains * here ** (2 / power), np.ones(1), np.zeros(1))
-    return Bound(min(value, 1.0) * weights.sum() * SAFETY, (start,))
-
-
-def energy_bound(system: System, hull: Hull, slots: int) -> Bound:
-    """On the largest floor, in watts."""
-    users = system.iu_count + np.arange(system.eu_count)
-    value = guess = float(system.harvested(hull.peak_gains).min())
-    for _ in range(4):  # the ratios between the needs depend on the floor, unless the harvesters are alike
-        needs, power = needed_levels(system, hull, guess, slots > 1)
-        programme = Programme()
-        mixture, levels = _one_slot(hull, programme, users, power)
-        scale = programme.variables(1)
-        floor = programme.nonnegative(len(users), (levels, 1), (scale, -needs))
-        answer = programme.minimise(scale, -1)
-        weights = np.maximum(answer.duals[floor], 1e-12)
-        support = hull.support(users, np.full(len(users), power), weights)
-
-        def possible(floor_w: float, weights: Floats = weights, support: float = support) -> bool:
-            return bool(weights @ needed_levels(system, hull, floor_w, slots > 1)[0] <= support)
-
-        value = guess = last_true(possible, value * 1e-12, value)
-        later = needed_levels(system, hull, guess, slots > 1)[0]
-        if np.allclose(later / later.sum(), needs / needs.sum(), rtol=1e-4):
-            break
-    gains = hull.peak_gains.copy()
-    gains[users] *= np.clip(answer.values[levels], 1e-9, 1) ** (2 / power)
-    prices = weights * needs / (weights @ needs)
-    mixtures, times = hull.split(answer.values[mixture], slots)
-    return Bound(value * SAFETY, (Relaxed(mixtures, gains, times, prices),))
-
-
-def shared_rate_bound(system: System, hull: Hull, scheme: SharedScheme, floor_w: float) -> Bound:
-    """On the least rate under one placement: best-first branch and bound over the scheme's branches."""
-    peak_snr, tick = system.snr(hull.peak_gains), itertools.count()
-    # Entries: minus the branch's bound, a tie-breaker, the branch, and the relaxation's solution once it is solved.
-    queue: list[tuple[float, int, Branch, Relaxed | None]] = []
-
-    def enqueue(branch: Branch, ceiling: float) -> None:
-        tangent = branch.tangent(peak_snr)
-        heapq.heappush(queue, (-min(ceiling, tangent.rate_at(tangent.log_score)), next(tick), branch, None))
-
-    root = scheme.root(peak_snr)
-    for branch in root.split() or [root]:
-        enqueue(branch, float(scheme.best_rate(peak_snr)))
-    starts: list[tuple[float, Relaxed]] = []
-    solves_left = min(system.iu_count + 12, 1300 // len(hull.peak_gains))  # with many users, the bound is left looser
-    while solves_left:
-        value, _, branch, relaxed = queue[0]
-        if relaxed is None:
-            tighter, relaxed = _branch_bound(system, hull, branch, floor_w)
-            heapq.heapreplace(queue, (max(value, -tighter), next(tick), branch, relaxed))
-            starts.append((float(scheme.best_rate(system.snr(relaxed.gains))), relaxed))
-            solves_left -= 1
-        elif max(rate for rate, _ in starts) < -value * (1 - 5e-5) and (parts := branch.split()):
-            heapq.heappop(queue)
-            for part in parts:
-                enqueue(part, -value)
-        else:
-            break
-    starts.sort(key=lambda pair: -pair[0])
-    rivals = tuple(start for rate, start in starts[:3] if rate >= 0.99 * starts[0][0])
-    return Bound(-queue[0][0] * SAFETY, rivals, price_of(system, hull, floor_w, rivals[0]))
-
-
-def _branch_bound(system: System, hull: Hull, branch: Branch, floor_w: float) -> tuple[float, Relaxed]:
-    info, users = system.iu_count, np.arange(system.iu_count + system.eu_count)
-    needs, power = needed_levels(system, hull, floor_w, slotted=False)
-    peak_snr, here = system.snr(hull.peak_gains), np.ones(len(users))
-    tangent, value = branch.tangent(peak_snr), math.inf
-    for _ in range(4):
-        exponent, shares = tangent.curvature * 2 / power, tangent.elasticities / tangent.elasticities.sum()
-        costs = shares * here[:info] ** exponent
-        programme = Programme()
-        mixture, levels = _one_slot(hull, programme, users, power)
-        inverses = programme.variables(info)
-        for k in range(info):
-            programme.above_inverse_power(inverses[k : k + 1], levels[k : k + 1], exponent)
-        floor = programme.nonnegative(system.eu_count, (levels[info:], 1), constant=-needs)
-        answer = programme.minimise(inverses, costs / exponent, tolerance=1e-7)
-        here = np.clip(answer.values[levels], 1e-6, 1)
-        prices = np.maximum(answer.duals[floor], 0) / (costs @ here[:info] ** -exponent)
-
-        tangent = branch.tangent(peak_snr * here[:info] ** (2 / power))
-        total = tangent.elasticities.sum()
-        weights = np.concatenate([tangent.elasticities / total / here[:info], prices])
-        room = max(hull.support(users, np.full(len(users), power), weights) * (1 + 1e-12) - prices @ needs, 1e-30)
-        value = min(value, tangent.rate_at(min(tangent.log_score + total * 2 / power * math.log(room), 700)))
-        moved = np.abs(
-            tangent.elasticities / total - costs * here[:info] ** -exponent / (costs @ here[:info] ** -exponent)
+    def __init__(self, relaxation: Relaxation, region: PlacementRegion, value: float, touch: _Touch | None) -> None:
+        objective, system = region.objective, region.objective.system
+        self._region, self._power, self._touch = region, system.hull.least_power, touch
+        iu_elasticity = touch.steepness() / (2 * touch.elasticity) if touch else 0.0
+        self._rows = rows = DemandRows(objective, value, False, iu_elasticity)
+        self._mixture = whole_mixture(relaxation, rows.programme)
+        users = np.arange(system.iu_count + system.eu_count)
+        self._levels = level_variables(relaxation, rows.programme, self._mixture, users, self._power)
+        if touch:
+            self._ask_rates(touch)
+        has_squares = rows.demands.energy_sum_w and self._power == 1
+        squares = (
+            level_variables(relaxation, rows.programme, self._mixture, users[system.iu_count :], 2)
+            if has_squares
+            else users[:0]
         )
-        if room < 1 + 1e-4 or moved.sum() < 3e-4:
+        rows.ask_energy(
+            self._levels[system.iu_count :], self._power, squares, region.low_amplitudes, region.high_amplitudes
+        )
+        self._answer: Answer = rows.solve()
+        self.levels = np.clip(self._answer.values[self._levels], _LEAST_LEVEL, 1)
+
+    def _ask_rates(self, touch: _Touch) -> None:
+        """The IUs need a power mean of their levels, each over its level at the tangent, to be large enough."""
+        rows, programme, count = self._rows, self._rows.programme, len(touch.levels)
+        self._mean, inverses = programme.variables(1), programme.variables(count)
+        self._exponent = touch.tangent.curvature * 2 / self._power
+        self._costs = touch.tangent.elasticities / touch.elasticity * touch.levels**self._exponent
+        programme.power(inverses, self._levels[:count], self._mean, 1 / (1 + self._exponent))
+        programme.nonnegative(1, (self._mean, 1), (inverses, -self._costs))
+        need = np.exp(np.clip([touch.overspent(rows.value) * self._power / (2 * touch.elasticity)], -30, 5))
+        rises = rows.objective.per_unit.asks_rates or rows.objective.saves_power
+        self._iu_row: Indices = (
+            rows.rising(self._mean, need, rows.paces[0]) if rises else rows.required(self._mean, need)
+        )
+
+    @property
+    def _iu_price(self) -> float:
+        return (
+            float(self._answer.duals[self._iu_row[0]] * max(self._answer.values[self._mean[0]], 0))
+            if self._touch
+            else 0.0
+        )
+
+    def cut(self, touch: _Touch | None) -> Certificate:
+        """With the tangent that is taken at this solution."""
+        unit = max(self._iu_price, float(self._answer.duals.max(initial=0)) * 1e-3, 1e-300)
+        cut = self._rows.energy_prices(self._answer, unit)
+        if touch is None or not (price := short(self._iu_price / unit)):
+            return cut
+        where = (
+            {"rates": shortened(touch.rates, 1e-99)}
+            if self._rows.demands.rate_sum_bps_hz
+            else {"value": short(touch.value)}
+        )
+        return {"iu": price, "levels": shortened(touch.levels)} | where | cut
+
+    def settled(self, touch: _Touch | None, value: float) -> bool:
+        """Whether another round would find the same prices."""
+        if touch and self._iu_price > _SETTLED:
+            modelled = self._costs * touch.levels**-self._exponent
+            if np.abs(touch.tangent.elasticities / touch.elasticity - modelled / modelled.sum()).sum() > _SETTLED:
+                return False
+        return self._rows.in_proportion or value > self._rows.value * (1 - _SETTLED)
+
+    def outcome(self, data: Certificate, value: float, touch: _Touch | None) -> Cut:
+        region, system = self._region, self._region.objective.system
+        gains = system.peak_gains * self.levels ** (2 / self._power)
+        prices = self._rows.value_prices(self._answer, self._power * self._iu_price, value)
+        rates, doubts = _rate_doubts(region, touch, value, prices[0]) if touch else (np.zeros(system.iu_count), [])
+        if self._power == 1:
+            for j, overclaim in enumerate(prices[-1] * self._rows.sum_overclaims(self._answer, gains)):
+                low, high = region.low_amplitudes[j], region.high_amplitudes[j]
+                at = np.clip(self.levels[system.iu_count + j], low + (high - low) / 20, high - (high - low) / 20)
+                doubts.append((float(overclaim), ["amplitude", j, round(float(at), 4)]))
+        start = Relaxed([self._answer.values[self._mixture]], np.ones(1), gains, rates, value, prices)
+        split = max(doubts, key=lambda doubt: doubt[0])[1] if doubts else None
+        return Cut(data, value, start, sum(max(doubt, 0.0) for doubt, _ in doubts), split)
+
+
+def _rate_doubts(
+    region: PlacementRegion, touch: _Touch, value: float, price: float
+) -> tuple[Floats, list[tuple[float, list[Any]]]]:
+    """Rates that the IUs can get at the tangent's levels; and the value overclaimed, with a split against it."""
+    objective, scheme, weights = region.objective, region.scheme, region.objective.system.requirements.rate_weights
+    snr = region.peak_snr * touch.levels ** (2 / objective.system.hull.least_power)
+    low, high = region.least_rates(objective.demands(value)), region.high_rates
+    has_surplus = high > np.maximum(region.low_rates, objective.required.rates_bps_hz) + 1e-99
+    if objective.per_unit.rate_sum_bps_hz and has_surplus.sum() > 1:
+        rates = scheme.best_rates(objective, snr)
+        user = int((weights * (high - low) * np.minimum(np.log(high / low), 1)).argmax())
+        at = high[user] / _NEAR_IDLE if low[user] * _NEAR_IDLE**2 < high[user] else math.sqrt(low[user] * high[user])
+        ranks_first = scheme.ordered and len(region.unranked) > 1
+        return rates, [(value - float(weights @ rates), ["strongest"] if ranks_first else ["rate", user, short(at)])]
+    if scheme.ordered and len(region.unranked) > 1:
+        hidden = float(scheme.least_power(snr, touch.rates).log_power - touch.tangent.log_power)
+        return touch.rates, [(price * hidden / 2, ["strongest"])]
+    return touch.rates, []
+
+
+def _relaxed(relaxation: Relaxation, region: PlacementRegion, ceiling: float) -> Cut:
+    system, value = region.objective.system, ceiling
+    touch = _Touch.at(region, np.ones(system.iu_count), value) if region.objective.involves_rates else None
+    best: Certificate = {}
+    for _ in range(_ROUNDS):
+        solved = _Round(relaxation, region, value, touch)
+        touch = touch and touch.moved(solved.levels[: system.iu_count], value)
+        if (proved := region.cut_bound(cut := solved.cut(touch), value)) < value:
+            best, value = cut, proved
+        if value == -math.inf:
+            return Cut(best, value, solved.outcome(best, ceiling, touch).start)
+        if solved.settled(touch, value):
             break
-    rate = tangent.rate_at(tangent.log_score)
-    slope = (tangent.rate_at(tangent.log_score + 2e-6 * total) - rate) / 1e-6
-    return value, Relaxed(
-        [answer.values[mixture]], hull.peak_gains * here ** (2 / power), np.ones(1), slope * prices * needs
+    return solved.outcome(best, value, touch)
+
+
+def placement_bound(objective: Objective, scheme: SharedPlacementScheme, relaxation: Relaxation) -> Bound:
+    system, (region, ceiling) = objective.system, PlacementRegion.whole(objective.eased, scheme)
+    most_cuts = system.iu_count + _SPARE_CUTS + _CUTS_FOR_A_SUM * system.requirements.sums_energy
+    most_cuts = max(min(most_cuts, _CUTS_TIMES_USERS // len(system.peak_gains)), 1)
+    ranks_first = objective.involves_rates and (scheme.ordered or objective.per_unit.rate_sum_bps_hz)
+    tree, cuts = branch_and_bound(
+        region,
+        ceiling,
+        lambda part, value: _relaxed(relaxation, part, value),
+        most_cuts,
+        objective.tolerance(_WORTH_BRANCHING, ceiling),
+        ["strongest"] if ranks_first and len(region.unranked) > 1 else None,
     )
+    ranked = sorted((cut for cut in cuts if cut.start), key=lambda cut: -cut.estimate)[:_RIVALS]
+    least = ranked[0].estimate - objective.tolerance(_RIVAL_WITHIN, max(ranked[0].value, 0)) if ranked else 0.0
+    starts = tuple(cut.start for cut in ranked if cut.start and cut.estimate >= least)
+    slope = slope_per_w(objective, starts[0]) if starts else None
+    return Bound.checked(objective, scheme, {"kind": scheme.proof} | tree, starts, slope)

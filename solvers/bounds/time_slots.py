@@ -1,28 +1,31 @@
-"""The proved upper bound on TDMA's least rate. docs/bounds.md has the proof."""
+"""Proposing certificates for a scheme with a time slot for each IU. models/proofs/slot_cuts.py checks them."""
 
-import heapq
-import itertools
+import math
 
 import numpy as np
-from attrs import frozen
 
-from passdsl.models.access.base import LN2
+from passdsl.models.access.base import LN2, Scheme
 from passdsl.models.arrays import Floats, Indices
-from passdsl.models.system import System
-from passdsl.solvers.backends.conic import Programme
-from passdsl.solvers.bounds.guide_hull import Hull
-from passdsl.solvers.bounds.one_placement import SAFETY, Bound, Relaxed, needed_levels, price_of
+from passdsl.models.objectives.base import Objective
+from passdsl.models.proofs.certificates import Certificate, shortened
+from passdsl.models.proofs.slot_cuts import SlotRegion
+from passdsl.solvers.bounds.bound import Bound, Relaxed
+from passdsl.solvers.bounds.branching import Cut, branch_and_bound
+from passdsl.solvers.bounds.demand_rows import DemandRows, slope_per_w
+from passdsl.solvers.bounds.relaxation import Relaxation, level_variables, whole_mixture
 
-# The levels at which a slot's rate is replaced by tangents.
-_CUTS = np.exp(-7 * np.linspace(0, 1, 48) ** 2)
-_WORTH_BRANCHING = 1e-3  # of the rate
-_EFFORT = 100  # the most branchings, times the number of slots and of energy users
+_TANGENT_AMPLITUDES = np.exp(-7 * np.linspace(0, 1, 48) ** 2)  # at which a slot's rate is replaced by tangents
+_HIGH_SNR = 100  # above it, the rate is concave in the amplitude over all the range that matters
+_WORTH_BRANCHING = 1e-3  # of the value
+_BRANCHINGS_TIMES_PAIRS = 100  # of a slot and an EU
+_ROUNDS = 5  # of relaxing one region, where the demands do not rise in proportion
+_SETTLED = 0.02  # a margin this near to 1 leaves an error of about its square
+_NEGLIGIBLE = 1e-6
 
 
-def _rate_cuts(peak_snr: float, power: int) -> tuple[Floats, Floats]:
+def _rate_tangents(peak_snr: float, power: int) -> tuple[Floats, Floats]:
     """Lines a + b y that lie above log2(1 + peak_snr · y^(2 / power)) for all y from 0 to 1."""
-    levels = _CUTS**power
-    snr = peak_snr * _CUTS**2
+    levels, snr = _TANGENT_AMPLITUDES**power, peak_snr * _TANGENT_AMPLITUDES**2
     slopes = 2 / power * snr / (1 + snr) / levels / LN2
     intercepts = np.log1p(snr) / LN2 - slopes * levels
     # With power 1 the curve is convex up to an SNR of 1. A tangent beyond that is above it if it is so at y = 0.
@@ -30,110 +33,170 @@ def _rate_cuts(peak_snr: float, power: int) -> tuple[Floats, Floats]:
     return intercepts[valid], slopes[valid]
 
 
-@frozen(eq=False)
-class _Box:
-    """The designs in which energy user j's amplitude a in slot k lies from low[k, j] to high[k, j], relaxed.
+class _Round:
+    """One linear programme: a mixture for each slot, whose mass is the slot's time."""
 
-    There a² ≤ (low + high) a - low · high. This stops a slot from harvesting as if it were in two places at once.
-    """
+    def __init__(self, relaxation: Relaxation, region: SlotRegion, value: float) -> None:
+        objective, system = region.objective, region.objective.system
+        self._relaxation, self._region, self._eus = relaxation, region, system.iu_count + np.arange(system.eu_count)
+        self._peak_snr = system.snr(system.peak_gains) * objective.demands(value).power
+        self._units = np.log1p(self._peak_snr) / LN2  # each slot's rate at its user's peak
+        self._rate_elasticities = 2 * self._peak_snr / (1 + self._peak_snr) / (LN2 * self._units)
+        per_value = 0.5 if objective.saves_power else objective.per_unit.asks_rates / self._rate_elasticities.mean()
+        self._rows = rows = DemandRows(objective, value, True, float(per_value))
+        self._times = rows.programme.variables(system.iu_count)
+        rows.programme.zero(1, (self._times, np.ones(system.iu_count)), constant=-1)
+        self._mixtures = [relaxation.mixture(rows.programme, time) for time in self._times[:, None]]
+        self._supply_rates()
+        self._ask_rates()
+        self._supply_energy()
+        self._answer = rows.solve()
+        self.settled = rows.in_proportion or self._answer.values[rows.margin[0]] > 1 - _SETTLED
 
-    low: Floats
-    high: Floats
-    value: float
-    start: Relaxed
-    amplitudes: Floats
-    excess: Floats
-    """What the relaxation gains in each slot from each user harvesting more than a², as a fraction of the rate."""
-
-
-class _Relaxation:
-    """A mixture for each slot, whose mass is the slot's time."""
-
-    def __init__(self, system: System, hull: Hull, floor_w: float) -> None:
-        self._hull, self._slots, self._harvesters = hull, system.iu_count, system.iu_count + np.arange(system.eu_count)
-        self._needs, _ = needed_levels(system, hull, floor_w, slotted=True)
-        peak_snr = system.snr(hull.peak_gains)
-        self._unit = float(1 / (LN2 / np.log1p(peak_snr)).sum())  # the rate with every user at its peak
-        self._powers = np.where(peak_snr > 100, hull.least_power, 2)
-        self._cuts = [np.array(_rate_cuts(*pair)) / self._unit for pair in zip(peak_snr, self._powers, strict=True)]
-
-    def _levels(self, programme: Programme, mixture: Indices, users: Indices, powers: Indices | int) -> Indices:
-        levels = programme.variables(len(users))
-        programme.zero(len(users), self._hull.levels(mixture, users, np.full(len(users), powers)), (levels, -1))
-        return levels
-
-    def solve(self, low: Floats, high: Floats) -> _Box:
-        hull, slots, harvesters, count = self._hull, self._slots, self._harvesters, len(self._harvesters)
-        programme, squared, none = Programme(), np.full(count, 2), np.empty(0, np.intp)
-        rate, times = programme.variables(1), programme.variables(slots)
-        programme.zero(1, (times, np.ones(slots)), constant=-1)
-        mixtures, own, cuts = [hull.mixture(programme, times[k : k + 1]) for k in range(slots)], [], []
-        for k, (intercepts, slopes) in enumerate(self._cuts):
-            own.append(self._levels(programme, mixtures[k], np.array([k]), self._powers[k]))
-            terms = (times[k : k + 1], intercepts), (own[k], slopes), (rate, -np.ones(len(slopes)))
-            cuts.append(programme.nonnegative(len(slopes), *terms))
-        # A slot without a box harvests linearly in its mixture, so all such slots share one set of rows.
-        boxes = {k: np.flatnonzero(high[k] - low[k] < 1) for k in range(slots) if (high[k] - low[k] < 1).any()}
-        pooled = programme.variables(len(mixtures[0]))
-        programme.zero(len(pooled), (pooled, -1), *((m, 1) for k, m in enumerate(mixtures) if k not in boxes))
-        harvests, rows = {k: programme.variables(count) for k in boxes}, {}
-        for k, boxed in boxes.items():
-            amplitudes = self._levels(programme, mixtures[k], harvesters[boxed], 1)
-            chord = (amplitudes, np.diag((low[k] + high[k])[boxed])), (times[k : k + 1], -(low[k] * high[k])[boxed])
-            rows[k] = (
-                programme.nonnegative(count, hull.levels(mixtures[k], harvesters, squared), (harvests[k], -1))[boxed],
-                programme.nonnegative(len(boxed), *chord, (harvests[k][boxed], -1)),
+    def _supply_rates(self) -> None:
+        programme, least_power = self._rows.programme, self._region.objective.system.hull.least_power
+        self._powers = np.where(self._peak_snr > _HIGH_SNR, least_power, 2)
+        self._rates, own, self._tangents = programme.variables(len(self._times)), [], []
+        for k, (mixture, power) in enumerate(zip(self._mixtures, self._powers.tolist(), strict=True)):
+            intercepts, slopes = np.array(_rate_tangents(self._peak_snr[k], power)) / self._units[k]
+            own.append(level_variables(self._relaxation, programme, mixture, np.array([k]), power))
+            terms = (
+                (self._times[k : k + 1], intercepts),
+                (own[k], slopes),
+                (self._rates[k : k + 1], -np.ones(len(slopes))),
             )
-        supplies = hull.levels(pooled, harvesters, squared), *((harvest, 1) for harvest in harvests.values())
-        floor = programme.nonnegative(count, *supplies, constant=-self._needs)
-        answer = programme.minimise(rate, -1, tolerance=1e-7)
+            self._tangents.append((programme.nonnegative(len(slopes), *terms), slopes))
+        self._own = np.ravel(own)
 
-        duals = np.maximum(answer.duals, 1e-100)
-        duals /= sum(duals[part].sum() for part in cuts)
-        prices, best = duals[floor], -np.inf
-        for k in range(slots):
-            boxed, (squares, chords) = boxes.get(k, none), rows.get(k, (none, none))
-            on_chord = prices[boxed] * duals[chords] / (duals[chords] + duals[squares])
-            on_square = prices - np.bincount(boxed, on_chord, count)
-            users = np.concatenate([[k], harvesters, harvesters[boxed]])
-            powers = np.repeat([self._powers[k], 2, 1], [1, count, len(boxed)])
-            intercept, slope = self._cuts[k] @ duals[cuts[k]]
-            weights = np.concatenate([[slope], np.maximum(on_square, 0), on_chord * (low[k] + high[k])[boxed]])
-            support = hull.support(users, powers, weights) * (1 + 1e-12)
-            best = max(best, intercept + support - on_chord @ (low[k] * high[k])[boxed])
+    def _ask_rates(self) -> None:
+        rows, objective = self._rows, self._region.objective
+        unit, needs = objective.per_unit.times(rows.value), objective.required.rates_bps_hz / self._units
+        rows.required(self._rates, needs)
+        if objective.saves_power:  # the margin is in units of power, which a rate follows only slowly
+            rows.rising(self._rates, needs, rows.paces[0] * self._rate_elasticities / 2)
+        elif unit.rate_sum_bps_hz:
+            total, worth = rows.programme.variables(1), objective.system.requirements.rate_weights * self._units
+            rows.programme.zero(1, (total, -1), (self._rates, worth / unit.rate_sum_bps_hz))
+            rows.rising(total, np.ones(1), 1.0)
+        elif unit.asks_rates:
+            pace = 1.0 if objective.fixes_energy else rows.paces[0] * self._rate_elasticities.mean() / 2
+            rows.rising(self._rates, unit.rates_bps_hz / self._units, pace)
 
-        time = np.clip(answer.values[times], 1e-9, 1)
-        gains = hull.peak_gains.copy()
-        gains[:slots] *= np.clip(answer.values[np.ravel(own)] / time, 1e-3, 1) ** (2 / self._powers)
-        start = Relaxed(
-            [answer.values[m] for m in mixtures], gains, time / time.sum(), 2 * self._unit * prices * self._needs
+    def _supply_energy(self) -> None:
+        """A slot without a box harvests linearly in its mixture, so all such slots share one set of rows."""
+        programme, relaxation, region, count = self._rows.programme, self._relaxation, self._region, len(self._eus)
+        squared, (boxed_slots, boxed_users) = np.full(count, 2), region.boxed
+        self._pooled = programme.variables(len(self._mixtures[0]))
+        plain = (mixture for k, mixture in enumerate(self._mixtures) if k not in boxed_slots)
+        programme.zero(len(self._pooled), (self._pooled, -1), *((mixture, 1) for mixture in plain))
+        self._harvests = {k: programme.variables(count) for k in np.unique(boxed_slots).tolist()}
+        square_rows, chord_rows = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
+        for k, harvests in self._harvests.items():
+            users, mixture = boxed_users[boxed_slots == k], self._mixtures[k]
+            low, high = region.low[k, users], region.high[k, users]
+            amplitudes = level_variables(relaxation, programme, mixture, self._eus[users], 1)
+            square_rows.append(
+                programme.nonnegative(count, relaxation.levels(mixture, self._eus, squared), (harvests, -1))[users]
+            )
+            chord = (amplitudes, low + high), (self._times[k : k + 1], -low * high), (harvests[users], -1)
+            chord_rows.append(programme.nonnegative(len(users), *chord))
+        self._square_rows, self._chord_rows = np.concatenate(square_rows), np.concatenate(chord_rows)
+        means = programme.variables(count)
+        supplies = relaxation.levels(self._pooled, self._eus, squared), *((h, 1) for h in self._harvests.values())
+        programme.zero(count, *supplies, (means, -1))
+        self._means: Indices = means
+        self._rows.ask_energy(means, 2, means[:0], np.zeros(count), np.ones(count))
+
+    def _rate_prices(self) -> tuple[Floats, Floats]:
+        """Each slot's price on its scaled rate, and on its IU's level."""
+        duals = self._answer.duals
+        return np.array([(duals[rows].sum(), duals[rows] @ slopes) for rows, slopes in self._tangents]).T  # type: ignore[return-value]
+
+    def cut(self) -> Certificate:
+        duals, (on_rates, on_levels) = self._answer.duals, self._rate_prices()
+        unit = max(float(on_rates.max()), float(duals.max()) * 1e-3, 1e-300)
+        cut: Certificate = {
+            "rates": shortened(np.where(on_rates > _NEGLIGIBLE * unit, on_rates / self._units / unit, 0)),
+            "slopes": shortened(on_levels / unit * (on_rates > _NEGLIGIBLE * unit)),
+            "squared": (self._powers > self._region.objective.system.hull.least_power).astype(int).tolist(),
+            "chords": shortened(
+                duals[self._chord_rows] / (duals[self._chord_rows] + duals[self._square_rows] + 1e-300), 1e-5
+            ),
+        }
+        return {key: value for key, value in cut.items() if any(value)} | self._rows.energy_prices(self._answer, unit)
+
+    def outcome(self, data: Certificate, value: float) -> Cut:
+        objective, values = self._region.objective, self._answer.values
+        system, times = objective.system, np.clip(values[self._times], 1e-9, 1)
+        own = np.clip(values[self._own] / times, 1e-3, 1) ** (2 / self._powers)
+        gains = system.peak_gains * np.append(own, np.clip(values[self._means], 1e-12, 1))
+        iu_worth = float(self._rate_prices()[1] @ (self._powers * np.maximum(values[self._own], 0)))
+        prices = self._rows.value_prices(self._answer, iu_worth, value)
+        demands = objective.demands(value)
+        rates = np.maximum(values[self._rates], 0) * self._units if demands.rate_sum_bps_hz else demands.rates_bps_hz
+        start = Relaxed([values[m] for m in self._mixtures], times / times.sum(), gains, rates, value, prices)
+        if not system.eu_count or system.hull.least_power == 2:
+            return Cut(data, value, start)
+        # What the relaxation gains in each slot from each EU harvesting more than the square of its amplitude.
+        measures = np.array(start.mixtures) / times[:, None]
+        amplitudes, claimed = (
+            measures @ np.transpose(self._relaxation.levels(self._pooled, self._eus, np.full(len(self._eus), power))[1])
+            for power in (1, 2)
         )
-        measures = np.array(start.mixtures) / time[:, None]
-        sizes, claimed = (
-            measures @ np.transpose(hull.levels(pooled, harvesters, np.full(count, power))[1]) for power in (1, 2)
-        )
-        for k, harvest in harvests.items():
-            claimed[k] = answer.values[harvest] / time[k]
-        excess = prices * time[:, None] * (claimed - sizes ** (2 / hull.least_power))
-        return _Box(low, high, self._unit * float(np.clip(best - prices @ self._needs, 0, 1)), start, sizes, excess)
+        for k, harvests in self._harvests.items():
+            claimed[k] = values[harvests] / times[k]
+        worth = self._rows.level_prices(self._answer) * self._rows.value_per_margin(self._answer, prices)
+        overclaims = worth * times[:, None] * (claimed - amplitudes**2)
+        slot, user = map(int, np.unravel_index(overclaims.argmax(), overclaims.shape))
+        low, high = self._region.low[slot, user], self._region.high[slot, user]
+        at = float(np.clip(amplitudes[slot, user], low + (high - low) / 20, high - (high - low) / 20))
+        return Cut(data, value, start, float(overclaims.sum()), ["amplitude", slot, user, round(at, 4)])
 
 
-def slotted_rate_bound(system: System, hull: Hull, floor_w: float) -> Bound:
-    """Best-first branch and bound over the boxes."""
-    relaxation, shape, tick = _Relaxation(system, hull, floor_w), (system.iu_count, system.eu_count), itertools.count()
-    root = relaxation.solve(np.zeros(shape), np.ones(shape))
-    queue = [(-root.value, next(tick), root)]
-    for _ in range(_EFFORT // root.excess.size if root.excess.size and hull.least_power == 1 else 0):
-        value, _, box = queue[0]
-        if not value or box.excess.sum() < _WORTH_BRANCHING:
+def _relaxed(relaxation: Relaxation, region: SlotRegion, ceiling: float) -> Cut:
+    best, value = Certificate(), ceiling
+    for _ in range(_ROUNDS):
+        solved = _Round(relaxation, region, value)
+        if (proved := region.cut_bound(cut := solved.cut(), value)) < value:
+            best, value = cut, proved
+        else:
             break
-        heapq.heappop(queue)
-        where = np.unravel_index(box.excess.argmax(), shape)
-        margin = (box.high[where] - box.low[where]) / 20
-        low, high = box.low.copy(), box.high.copy()
-        low[where] = high[where] = np.clip(box.amplitudes[where], box.low[where] + margin, box.high[where] - margin)
-        for half in (relaxation.solve(box.low, high), relaxation.solve(low, box.high)):
-            heapq.heappush(queue, (max(value, -half.value), next(tick), half))
-    value, _, box = queue[0]
-    start = box.start if value else root.start
-    return Bound(-value * SAFETY, (start,), price_of(system, hull, floor_w, start))
+        if value == -math.inf:
+            return Cut(best, value, solved.outcome(best, ceiling).start)
+        if solved.settled:
+            break
+    return solved.outcome(best, value)
+
+
+def _without_rates(relaxation: Relaxation, region: SlotRegion, ceiling: float) -> Cut:
+    """Only the mean of the slots' mixtures matters then."""
+    objective, best, value = region.objective, Certificate(), ceiling
+    system, anywhere = objective.system, (region.low[0], region.high[0])
+    for _ in range(_ROUNDS):
+        rows = DemandRows(objective, value, True, 0.0)
+        mixture = whole_mixture(relaxation, rows.programme)
+        means = level_variables(relaxation, rows.programme, mixture, system.iu_count + np.arange(system.eu_count), 2)
+        rows.ask_energy(means, 2, means[:0], *anywhere)
+        answer = rows.solve()
+        if (proved := region.cut_bound(cut := rows.energy_prices(answer, 1.0), value)) < value:
+            best, value = cut, proved
+        if value == -math.inf:
+            return Cut(best, value)
+        if rows.in_proportion or value > rows.value * (1 - _SETTLED**2):
+            break
+    mixtures, times = relaxation.split(answer.values[mixture], system.iu_count)
+    gains = system.peak_gains * np.append(np.ones(system.iu_count), np.clip(answer.values[means], 1e-12, 1))
+    prices = rows.value_prices(answer, 0.0, value)
+    return Cut(best, value, Relaxed(mixtures, times, gains, np.zeros(system.iu_count), value, prices))
+
+
+def slot_bound(objective: Objective, scheme: Scheme, relaxation: Relaxation) -> Bound:
+    region, ceiling = SlotRegion.whole(objective.eased, scheme)
+    relax = _relaxed if objective.involves_rates else _without_rates
+    most_cuts = 1 + 2 * (_BRANCHINGS_TIMES_PAIRS // max(region.low.size, 1))
+    tolerance = objective.tolerance(_WORTH_BRANCHING, ceiling)
+    tree, cuts = branch_and_bound(region, ceiling, lambda *part: relax(relaxation, *part), most_cuts, tolerance)
+    best = max((cut for cut in cuts if cut.start), key=lambda cut: cut.value, default=None)
+    starts = (best.start,) if best and best.start else ()
+    slope = slope_per_w(objective, starts[0]) if starts else None
+    return Bound.checked(objective, scheme, {"kind": scheme.proof} | tree, starts, slope)

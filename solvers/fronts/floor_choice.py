@@ -10,12 +10,18 @@ import numpy as np
 
 from passdsl.dsl.cases import at_case
 from passdsl.dsl.scenario import Scenario
+from passdsl.models.access.registry import plainest_scheme
+from passdsl.models.objectives.largest_floor import LargestFloor
 from passdsl.models.system import System
-from passdsl.solvers.bounds.guide_hull import GuideHull
-from passdsl.solvers.bounds.one_placement import energy_bound
+from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.fronts.front import Front
+from passdsl.solvers.search.registry import search_for
 
 _SAMPLED_DROPS = 16
+_SLIGHT = (
+    0.02  # of the front's height: every step counts as dropping this much more, so that long flat ones are split too
+)
+_NEARLY_ALL = 0.95  # of a step: if the lower floor's design meets this much of it, nothing is left to learn there
 _LEVEL = 2e-4  # a step that loses less than this fraction of the rate is flat, to the search's usual accuracy
 
 
@@ -31,13 +37,13 @@ def where_it_bends(front: Front, top_w: float, points: int) -> Iterator[float]:
     floors = [0.0, _rounded_down(top_w, 4)][:points]
     yield from floors
     while len(floors) < points:
-        rates = [design.rate if (design := front.attempts[floor_w].design) else 0.0 for floor_w in floors]
-        slight = 0.02 * (max(rates) - min(rates)) + 1e-9
+        rates = [max(front.attempts[floor_w].incumbent.value, 0.0) for floor_w in floors]
+        slight = _SLIGHT * (max(rates) - min(rates)) + 1e-9
         steps = []
         for (low, high), (above, below) in zip(itertools.pairwise(floors), itertools.pairwise(rates), strict=True):
             design = front.attempts[low].design
-            flat_to = max(design.energy, low) if design else low
-            if flat_to < low + 0.95 * (high - low) and abs(above - below) > _LEVEL * above:
+            flat_to = max(design.floor_met_w, low) if design else low
+            if flat_to < low + _NEARLY_ALL * (high - low) and abs(above - below) > _LEVEL * above:
                 steps.append(((high - flat_to) * (abs(above - below) + slight), flat_to, high))
             else:
                 steps.append(((high - low) * slight / 10, low, high))
@@ -61,6 +67,7 @@ def common_floors(scenario: Scenario, points: int) -> list[float]:
     tops = []
     for drop in range(_SAMPLED_DROPS):
         system = System.of(at_case(scenario, {"drop": drop}))
-        tops.append(energy_bound(system, GuideHull(system), 1).value)
-    step = _rounded_down(float(np.median(tops)) / max(points - 1, 1), 2)
+        goal = search_for(system, scenario.method, Ipopt()).goal(LargestFloor(system), plainest_scheme(system))
+        tops.append(max(goal.bound().value, 0.0))
+    step = _rounded_down(float(np.median(tops) or max(tops)) / max(points - 1, 1), 2)
     return [float(f"{step * index:.6e}") for index in range(points)]

@@ -1,22 +1,42 @@
 """From attempts to the records of a result. Every figure is recomputed from the settings and the shares."""
 
+import math
 from typing import Any
 
-import numpy as np
+import attrs
 from attrs import evolve, frozen
 
 from passdsl.dsl.cases import Case
-from passdsl.dsl.declarations.studies import Evaluate, ParetoFront
 from passdsl.dsl.scenario import Scenario
 from passdsl.dsl.seeds import seed_for
-from passdsl.models.access.base import Design, Scheme
-from passdsl.models.arrays import Floats
+from passdsl.models.access.base import Scheme
+from passdsl.models.design import Design
+from passdsl.models.objectives.base import Objective
 from passdsl.models.physics import placement_error
-from passdsl.models.recording import design_fields, figures
-from passdsl.notation import with_unit
+from passdsl.models.proofs.certificates import SAFETY
+from passdsl.models.recording import figures
+from passdsl.models.system import System
 from passdsl.results.result import Limit, Point, Status
-from passdsl.solvers.bounds.one_placement import SAFETY
 from passdsl.solvers.fronts.front import Attempt, Front
+from passdsl.solvers.fronts.shortfall import Shortfall
+
+
+def stored_design(system: System, scheme: Scheme, design: Design) -> dict[str, Any]:
+    return system.transmitter.stored(design.settings) | scheme.stored(design.shares)
+
+
+def solved_fields(
+    scenario: Scenario, case: Case, objective: Objective, scheme: Scheme, design: Design
+) -> dict[str, Any]:
+    """All the keys of a solved point that follow from its design."""
+    system = objective.system
+    fields = {"status": Status.SOLVED} | stored_design(system, scheme, design) | figures(objective, scheme, design)
+    if system.transmitter.deviation_m.any():
+        floor_w = objective.floor_w if scenario.study.target_key == "energy_floor_w" else None
+        fields["placement_error"] = placement_error.spread(
+            system, scheme, design, floor_w, seed_for(scenario, case, "spread")
+        )
+    return fields
 
 
 @frozen(eq=False)
@@ -28,92 +48,61 @@ class Recorder:
     system_key: str
     scheme: Scheme
     front: Front
-    """With fewer than two information users the schemes coincide, and they share one front."""
+    """With fewer than two information users the schemes may coincide, and then they share one front."""
 
     @property
     def _labels(self) -> dict[str, Any]:
         method = self.scenario.method.key
         return {"system": self.system_key, "scheme": self.scheme.key, "method": method, "case": self.case}
 
-    def _own(self, design: Design) -> Design:
-        system = self.front.system
-        shares = design.shares if system.iu_count > 1 else self.scheme.even_shares(system.iu_count)
-        return Design.of(system, self.scheme, design.settings, shares, system.channel.gains(design.settings))
-
     def limit(self) -> Limit:
         front, system = self.front, self.front.system
-        peaks = front.hull.peak_gains * SAFETY
-        limit = Limit(
-            **self._labels,
-            energy_bound_w=front.ceiling_w if system.eu_count else None,
-            single_user_rate_bounds_bps_hz=tuple((np.log1p(system.snr(peaks)) / np.log(2)).tolist()),
-            single_user_energy_bounds_w=tuple(system.harvested(peaks).tolist()),
-        )
+        rates, energies_w = system.single_user_limits()
+        fields: dict[str, Any] = self._labels | {
+            "single_user_rate_bounds_bps_hz": tuple((rates * SAFETY).tolist()),
+            "single_user_energy_bounds_w": tuple((energies_w * SAFETY).tolist()),
+        }
+        if system.eu_count:
+            fields |= {"energy_bound_w": max(front.ceiling_w, 0.0), "certificate": {"bound": front.limit.certificate}}
         if front.reached is None or front.reached.design is None:
-            return limit
-        design = self._own(front.reached.design)
-        return evolve(limit, max_energy_w=design.energy, **design_fields(design, self.system_key, Limit))
+            return Limit(**fields)
+        design = self.scheme.adopted(system, front.reached.design)
+        stored = stored_design(system, self.scheme, design)
+        kept = {key: value for key, value in stored.items() if key in attrs.fields_dict(Limit)}
+        return Limit(**fields | kept, max_energy_w=design.floor_met_w)
 
-    def point(self, attempt: Attempt, floor_w: float | None, nominal: Attempt | None = None, **more: Any) -> Point:
+    def claims(self, attempt: Attempt, target: float) -> dict[str, Any]:
+        """What is asked of a point, and what is proved of every design for it."""
+        fields = self._labels | {self.scenario.study.target_key: target}
+        if attempt.beyond_limit:
+            return fields | {"certificate": {"beyond_limit": True}}
+        if attempt.bound is None:
+            return fields
+        stated = attempt.goal.objective.stored_bound(attempt.bound.value) if attempt.bound.value > -math.inf else {}
+        return fields | stated | {"certificate": {"bound": attempt.bound.certificate}}
+
+    def point(self, attempt: Attempt, target: float, nominal: Attempt | None = None) -> Point:
         """`nominal` is the attempt at the same floor that ignores placement error, if this one does not."""
-        system, incumbent = self.front.system, attempt.incumbent
-        fields: dict[str, Any] = self._labels | {"energy_floor_w": floor_w}
-        fields["rate_bound_bps_hz"] = attempt.bound if system.iu_count else None
+        incumbent, objective, fields = attempt.incumbent, attempt.goal.objective, self.claims(attempt, target)
+        system = objective.system
         if attempt.failure:
-            return Point(**fields | more, status=Status.FAILED, message=attempt.failure)
+            return Point(**fields, status=Status.FAILED, message=attempt.failure)
         if attempt.design is None:
-            assert floor_w is not None
-            user, message = self._shortfall(attempt, floor_w, nominal)
-            status = Status.INFEASIBLE if incumbent.proved else Status.NOT_FOUND
-            return Point(**fields | more, status=status, message=message, limiting_energy_user=user)
-        design = self._own(attempt.design)
-        fields |= design_fields(design, self.system_key, Point) | figures(system, design, floor_w)
-        if system.iu_count and floor_w is not None:
-            fields["energy_price_bps_hz_per_w"] = attempt.price if system.eu_count else None
-            fields["history_bps_hz"] = tuple(incumbent.history) or None
-        if self.system_key == "pass" and (deviation_m := self.scenario.waveguide.placement_error):
-            seed = seed_for(self.scenario, self.case, "spread")
-            spread = placement_error.spread(system, self.scheme, design, deviation_m, floor_w, seed)
-            if nominal and nominal.design and system.iu_count:
-                spread = evolve(spread, rate_cost_bps_hz=max(nominal.design.rate - design.rate, 0.0))
-            fields["placement_error"] = spread
-        return Point(**fields | more, status=Status.SOLVED, history_per_m=tuple(incumbent.path_loss_history) or None)
-
-    def _shortfall(self, attempt: Attempt, floor_w: float, nominal: Attempt | None) -> tuple[int, str]:
-        """The energy user to blame for a floor that was not met, and what it can get."""
-        front, system, study = self.front, self.front.system, self.scenario.study
-        names, floor = self.scenario.energy_names, f"the floor of {with_unit(floor_w, 'W')}"
-        ceilings = np.array([curve.ceiling_w for curve in system.curves])
-        alone = system.harvested(front.hull.peak_gains * SAFETY)
-
-        def blame(powers: Floats, sentence: str) -> tuple[int, str]:
-            user = int(powers.argmin())
-            return user, sentence.format(user=names[user], power=with_unit(powers[user], "W"), floor=floor)
-
-        if floor_w >= ceilings.min():
-            return blame(ceilings, "The harvester of {user} has a saturation of {power}, so it never reaches {floor}.")
-        if isinstance(study, Evaluate) and self.system_key == "pass":
-            assert nominal is not None
-            assert nominal.design is not None
-            return blame(nominal.design.energies_w, "At this placement {user} gets at most {power}, under {floor}.")
-        if floor_w > alone.min():
-            return blame(alone, "{user} can harvest at most {power}, even if served alone. That is under {floor}.")
-        if floor_w > front.ceiling_w:
-            user = int(front.energy_bound.starts[0].prices.argmax())
-            most = with_unit(front.ceiling_w, "W")
-            return (
-                user,
-                f"{names[user]} can harvest at most {most} while the others get as much. That is under {floor}.",
+            shortfall = Shortfall(self.scenario, objective)
+            user, message = (
+                shortfall.proved(self.front) if attempt.infeasible else shortfall.unproved(self.front, nominal)
             )
-        top = front.reach().design
-        if top is None or attempt.incumbent.proved:
-            return blame(
-                alone, "No placement meets {floor}. {user} is the hardest to reach: alone it gets at most {power}."
-            )
-        wanted = "{floor}"
-        if isinstance(study, ParetoFront) and nominal and nominal.design:
-            wanted += f" with a probability of {study.confidence:g}"
-        unproved = ", and none is ruled out. The best gives {user} {power}"
-        return blame(
-            top.energies_w, f"No design was found that meets {wanted}{unproved}{' without error' * bool(nominal)}."
+            status = Status.INFEASIBLE if attempt.infeasible else Status.NOT_FOUND
+            return Point(**fields, status=status, message=message, limiting_energy_user=user)
+        fields |= solved_fields(
+            self.scenario, self.case, objective, self.scheme, self.scheme.adopted(system, attempt.design)
         )
+        if fields.get("objective_bps_hz") is not None:
+            fields["history_bps_hz"] = tuple(incumbent.history) or None
+            fields["energy_price_bps_hz_per_w"] = (
+                attempt.bound.slope_per_w if attempt.bound and system.eu_count else None
+            )
+            if nominal and nominal.design:
+                cost = max(nominal.incumbent.value - incumbent.value, 0.0)
+                fields["placement_error"] = evolve(fields["placement_error"], rate_cost_bps_hz=cost)
+        return Point(**fields, history_per_m=tuple(incumbent.path_loss_history) or None)

@@ -1,46 +1,62 @@
-"""The conventional systems. A single antenna is an array of one element."""
+"""The conventional systems with one RF chain. A single antenna is an array of one element."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from attrs import frozen
 
-from passdsl.models.arrays import Floats
+from passdsl.dsl.declarations.methods import Method
+from passdsl.models.access.base import OneChainScheme, Scheme
+from passdsl.models.design import Design
+from passdsl.models.objectives.base import Objective
+from passdsl.models.system import System
+from passdsl.models.transmitters.array_hull import ArrayHull
 from passdsl.solvers.backends.ipopt import Ipopt
-from passdsl.solvers.bounds.guide_hull import Hull
-from passdsl.solvers.bounds.one_placement import Bound
-from passdsl.solvers.search.goals import Goal
-from passdsl.solvers.search.incumbent import Incumbent
+from passdsl.solvers.bounds.array_relaxation import ArrayRelaxation
+from passdsl.solvers.bounds.bound import Bound
+from passdsl.solvers.search.goal import Incumbent, Search
+from passdsl.solvers.search.one_chain import OneChainGoal
+from passdsl.solvers.search.refined.merit import merit_for
 
-_DRAWS = 500
-_POLISHED = 12
-_CLOSE_ENOUGH = 1e-5
+_DRAWS, _POLISHED = 500, 12  # generous, so that no comparison is won against a weak baseline
+_CLOSE_ENOUGH = 1e-5  # of the bound
+_STIFFNESS = 30.0  # soft, since the polish mends a draw's shortfall
 
 
 @frozen(eq=False)
 class ArraySearch:
     """Semidefinite relaxation and randomisation, then Ipopt on the best draws. It is the same under either method."""
 
-    hull: Hull
+    relaxation: ArrayRelaxation
     ipopt: Ipopt
     shares_work = True
 
-    def run(self, goal: Goal, bound: Bound, known: Sequence[Floats], rng: np.random.Generator) -> Incumbent:
+    def goal(self, objective: Objective, scheme: Scheme) -> OneChainGoal:
+        return OneChainGoal(objective, cast(OneChainScheme, scheme), self.ipopt, self.relaxation)
+
+    def run(self, goal: OneChainGoal, bound: Bound, known: Sequence[Design], rng: np.random.Generator) -> Incumbent:
         incumbent, system = Incumbent(goal), goal.system
         if system.antennas == 1:
             incumbent.try_settings(np.zeros((goal.slots, 1)))
-            incumbent.proved = True
             return incumbent
-        for settings in known:
-            incumbent.try_settings(settings)
+        for design in known:
+            incumbent.offer(design)
         for start in bound.starts:
-            merit, draws = goal.merit(self.hull.peak_gains, start), self.hull.round(start.mixtures, _DRAWS, rng)
-            prospects = merit.prospect(merit.total(system.channel.gains(draws)), 30.0)
+            merit, draws = (
+                merit_for(goal.objective, goal.scheme, start),
+                self.relaxation.round(start.mixtures, _DRAWS, rng),
+            )
+            prospects = merit.prospect(merit.margins.total(system.channel.gains(draws)), _STIFFNESS)
             for draw in (0, *np.argsort(-prospects)[:_POLISHED]):
                 design = incumbent.try_settings(draws[draw])
                 if incumbent.value >= bound.value * (1 - _CLOSE_ENOUGH):
                     return incumbent
-                incumbent.try_polish(self.ipopt, design)
+                goal.polish(design, incumbent)
         if incumbent.design is not None:
-            incumbent.try_polish(self.ipopt, incumbent.design)
+            goal.polish(incumbent.design, incumbent)
         return incumbent
+
+
+def search_for(system: System, method: Method, ipopt: Ipopt) -> Search:
+    return ArraySearch(ArrayRelaxation(cast(ArrayHull, system.hull)), ipopt)

@@ -42,7 +42,7 @@ class Goal(ABC):
         """These settings under their best shares. If none meet the requirements, under some that come near."""
 
     def borrowed(self, design: Design) -> Design:
-        """A design of another floor or scheme, with one slot or as many as here, under its best shares for this goal."""
+        """A design of another floor or scheme, with one slot or as many as here, under its best shares here."""
         return self.settle(np.repeat(design.settings, self.slots // len(design.settings), 0))
 
     def refutation(self, settings: Floats) -> Any:
@@ -87,4 +87,4 @@ class Search(Protocol):
     def goal(self, objective: Objective, scheme: Scheme) -> Goal: ...
 
     def run(self, goal: Any, bound: Bound, known: Sequence[Design], rng: np.random.Generator) -> Incumbent:
-        """Maximise one of its own goals. `known` are borrowed from neighbouring goals, and may miss this one's floor."""
+        """Maximise one of its own goals. `known` are borrowed from neighbouring goals, and may miss its floor."""

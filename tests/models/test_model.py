@@ -73,7 +73,9 @@ def test_noma_sca_climbs_to_the_exact_solution(snr):
 def test_sorting_gives_the_best_of_all_decoding_orders(snr):
     best = max(oracle.noma_rate(snr, order) for order in itertools.permutations(range(len(snr))))
     scheme = SCHEMES["noma"]
-    np.testing.assert_allclose(scheme.rates(snr[:, None], scheme.best_shares(snr[:, None])), best, rtol=1e-9)
+    np.testing.assert_allclose(
+        scheme.rates(snr[:, None], scheme.shares_for(snr, np.full(len(snr), scheme.best_rate(snr)))), best, rtol=1e-9
+    )
 
 
 @given(snr_lists, st.integers(0, 1000))

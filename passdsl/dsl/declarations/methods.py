@@ -28,6 +28,8 @@ class Method(Declaration):
     """
 
     key: ClassVar[str]
+    shares_work: ClassVar[bool] = False
+    """It builds on designs that were found for other floors, schemes and hardware."""
     particles: int = field(default=300, converter=values.count)
     steps: int = field(default=300, converter=values.count)
     inertia_max: float = field(default=0.9, converter=_inertia)
@@ -54,6 +56,7 @@ class Refined(Method):
     """
 
     key: ClassVar[str] = "refined"
+    shares_work: ClassVar[bool] = True
     particles: int = field(default=48, converter=values.count)
     steps: int = field(default=30, converter=values.count)
     threshold: float = field(default=2e-4, converter=values.fraction)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from passdsl.models.access.base import Scheme, Shares
+from passdsl.models.access.base import OneChainScheme
 from passdsl.models.arrays import Floats
+from passdsl.models.design import Shares
 from passdsl.models.stages.allocation import ALLOCATIONS
 from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.errors import SolverError
@@ -12,7 +13,13 @@ _MOST_STEPS = 200
 
 
 def allocate(
-    ipopt: Ipopt, scheme: Scheme, snr: Floats, harvested_w: Floats, floor_w: float, start: Shares, threshold: float
+    ipopt: Ipopt,
+    scheme: OneChainScheme,
+    snr: Floats,
+    harvested_w: Floats,
+    floor_w: float,
+    start: Shares,
+    threshold: float,
 ) -> tuple[Shares, list[float]]:
     """The shares that maximise the least rate, and that rate after each solve. The floor must be within reach.
 

@@ -1,25 +1,25 @@
 """The paper's method for one information user and one energy user: SCA on the path loss, then phase fine-tuning."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from passdsl.dsl.declarations.methods import Paper
 from passdsl.models.arrays import Floats
+from passdsl.models.objectives.weighted_amplitudes import WeightedAmplitudes
 from passdsl.models.stages.path_loss import PathLoss
-from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.errors import SolverError
-from passdsl.solvers.search.goals import WeightedGoal
-from passdsl.solvers.search.incumbent import Incumbent
+from passdsl.solvers.search.goal import Goal, Incumbent
 
 _MOST_TURNS = 40  # of k1 + k2, beyond the least that the spacing allows
 
 
-def two_stage(goal: WeightedGoal, method: Paper, ipopt: Ipopt) -> Incumbent:
+def two_stage(goal: Goal, method: Paper) -> Incumbent:
     """The path loss has a peak near each user, so the SCA starts at each and between them."""
     incumbent, guide, rail = Incumbent(goal), goal.system.guide, goal.system.rail
     for centre in (*guide.along_m, guide.along_m.mean()):
-        coarse, history = _coarse(goal, method, ipopt, rail.legal(np.full(rail.antennas, centre)))
+        coarse, history = _coarse(goal, method, rail.legal(np.full(rail.antennas, centre)))
         before = incumbent.value
         incumbent.try_settings(_fine_tuned(goal, coarse)[None])
         if incumbent.value > before:
@@ -27,16 +27,20 @@ def two_stage(goal: WeightedGoal, method: Paper, ipopt: Ipopt) -> Incumbent:
     return incumbent
 
 
-def _coarse(goal: WeightedGoal, method: Paper, ipopt: Ipopt, x: Floats) -> tuple[Floats, list[float]]:
+def _weighted(goal: Goal) -> WeightedAmplitudes:
+    return cast(WeightedAmplitudes, goal.objective)
+
+
+def _coarse(goal: Goal, method: Paper, x: Floats) -> tuple[Floats, list[float]]:
     system = goal.system
-    stage, solve = ipopt.stage(PathLoss, system.antennas)
+    stage, solve = goal.ipopt.stage(PathLoss, system.antennas)
 
     def objective(positions: Floats) -> float:
         return float(_weighted(goal).of_gains(system.guide.phase_free_gains(positions)))
 
     history = [objective(x)]
     for _ in range(method.rounds):
-        stage.aim(system, goal.rho, x)
+        stage.aim(system, _weighted(goal).rho, x)
         if ending := solve():
             raise SolverError(f"Ipopt stopped early on '{stage.model.local_name}' ({ending}).")
         moved = system.rail.legal(stage.positions())
@@ -48,14 +52,14 @@ def _coarse(goal: WeightedGoal, method: Paper, ipopt: Ipopt, x: Floats) -> tuple
     return x, history
 
 
-def _fine_tuned(goal: WeightedGoal, coarse: Floats) -> Floats:
+def _fine_tuned(goal: Goal, coarse: Floats) -> Floats:
     """From the reference antenna outwards, step by Δx = 2π (k1 + k2) / (φ_I' + φ_E').
 
     That aligns only the sum of the two users' phases, so each step takes the k1 + k2 that is best for the objective.
     """
     system = goal.system
     guide, rail = system.guide, system.rail
-    rho = np.array([goal.rho, 1 - goal.rho])
+    rho = np.array([_weighted(goal).rho, 1 - _weighted(goal).rho])
     reference = int((rho @ guide.envelope(coarse)).argmax())
 
     def terms(x: Floats) -> Floats:

@@ -13,12 +13,8 @@ import numpy as np
 from passdsl.models.arrays import Complexes, Flags, Floats, Indices
 from passdsl.models.physics.channel import GuideChannel
 from passdsl.models.physics.rail import Rail
+from passdsl.solvers.search.refined import tuning
 from passdsl.solvers.search.refined.merit import Merit
-
-_BLOCKS = 40
-_BLOCK = 128
-_STEPS_PER_TURN = 7  # at the fastest that a phase can turn
-_GROUP = 4  # antennas that choose from one set of candidates
 
 
 def _turn(phase: Floats) -> Complexes:
@@ -44,13 +40,13 @@ class _Table:
     """Candidate positions in blocks: half of them nearest to the antennas, half at random distances from them."""
 
     def __init__(self, guide: GuideChannel, scales: Floats, rail: Rail, near: Floats, rng: np.random.Generator) -> None:
-        self.step = math.tau / (guide.wavenumber * (guide.n_eff + 1) * _STEPS_PER_TURN)
-        blocks = max(_BLOCKS, rail.antennas // (1 if rail.discrete else 4))
+        self.step = math.tau / (guide.wavenumber * (guide.n_eff + 1) * tuning.STEPS_PER_TURN)
+        blocks = max(tuning.BLOCKS, rail.antennas // (1 if rail.discrete else 4))
         if rail.discrete:
             self.block = math.ceil(len(rail.low_m) / (4 * blocks))
             self.x = np.pad(rail.low_m, (0, -len(rail.low_m) % self.block), mode="edge")
         else:
-            self.block, width = _BLOCK, _BLOCK * self.step
+            self.block, width = tuning.BLOCK, tuning.BLOCK * self.step
             farthest = max(2 * float(guide.distances(near).min(0).max()), blocks * width)
             reach = (
                 np.append(width * np.arange(8 * blocks) / 24, width * (farthest / width) ** rng.random(8 * blocks))
@@ -60,7 +56,9 @@ class _Table:
             centres = rail.nearest(rng.choice(near, len(reach)) + reach * rng.choice([-1, 1], len(reach)))
             numbers, first = np.unique(np.floor(centres / width), return_index=True)
             chosen = np.sort(numbers[np.argsort(first)[:blocks]])
-            self.x = rail.nearest((chosen[:, None] * width + (np.arange(_BLOCK) + rng.random()) * self.step).ravel())
+            self.x = rail.nearest(
+                (chosen[:, None] * width + (np.arange(tuning.BLOCK) + rng.random()) * self.step).ravel()
+            )
         self.terms = _terms(guide, scales, self.x)
         self.parts = np.concatenate([self.terms.real, self.terms.imag])
         self.starts = np.arange(0, len(self.x), self.block)
@@ -70,17 +68,19 @@ class _Slot:
     """One slot's antennas in every restart."""
 
     def __init__(self, merit: Merit, slot: int, x: Floats, loose: Flags, rng: np.random.Generator) -> None:
-        users = merit.users(slot)
+        users = merit.margins.users(slot)
         self.guide, self.rail, self.scales = (
             merit.system.guide_to(users),
             merit.system.rail,
-            merit.peak_gains[users] ** -0.5,
+            merit.system.peak_gains[users] ** -0.5,
         )
         self.weights = self.guide.weights.astype(np.float32)
         self.x, self.loose, self.rows = x.copy(), loose, np.arange(len(x))
         self.terms = _terms(self.guide, self.scales, x)
         # A loose antenna counts as perfectly in phase until it is moved: with the others, or else with a random place.
-        anchors = rng.choice(x.ravel(), len(x)) + rng.normal(0, 40 * math.tau / self.guide.wavenumber, len(x))
+        anchors = rng.choice(x.ravel(), len(x)) + rng.normal(
+            0, tuning.ANCHOR_WAVELENGTHS * math.tau / self.guide.wavenumber, len(x)
+        )
         aim = (self.terms * ~self.loose) @ self.weights + 1e-4 * _terms(self.guide, self.scales, anchors)
         self.terms = np.where(self.loose, np.abs(self.terms) * _turn(-np.angle(aim))[..., None], self.terms)
 
@@ -145,7 +145,7 @@ class Alignment:
     ) -> None:
         self._merit, self._rng = merit, rng
         self._slots = [_Slot(merit, s, placements[:, s], loose[:, s], rng) for s in range(placements.shape[1])]
-        self._tallies = [merit.tally(s, _gains(slot.fields())) for s, slot in enumerate(self._slots)]
+        self._tallies = [merit.margins.tally(s, _gains(slot.fields())) for s, slot in enumerate(self._slots)]
         self.prices = prices.astype(np.float32)
 
     @property
@@ -164,12 +164,14 @@ class Alignment:
             elsewhere = (self.total - self._tallies[s])[..., None]
 
             def score(gains: Floats, s: int = s, elsewhere: Floats = elsewhere) -> Floats:
-                return self._merit.score(elsewhere + self._merit.tally(s, gains), self.prices[..., None], stiffness)
+                return self._merit.score(
+                    elsewhere + self._merit.margins.tally(s, gains), self.prices[..., None], stiffness
+                )
 
             order = self._rng.permutation(slot.rail.antennas)
-            for first in range(0, len(order), _GROUP):
-                self._move(slot, order[first : first + _GROUP], table, score)
-            self._tallies[s] = self._merit.tally(s, _gains(slot.fields()))
+            for first in range(0, len(order), tuning.GROUP):
+                self._move(slot, order[first : first + tuning.GROUP], table, score)
+            self._tallies[s] = self._merit.margins.tally(s, _gains(slot.fields()))
 
     def reprice(self, stiffness: float) -> None:
         self.prices = self._merit.repriced(self.total, self.prices, stiffness)
@@ -179,7 +181,7 @@ class Alignment:
         fields = slot.fields()
         sizes = np.abs(fields)
         # Each user's worth is a secant of the merit, over a random part of one antenna's contribution.
-        drop = (sizes + 1e-2) / antennas * np.exp(-3.5 * self._rng.random(restarts, np.float32))
+        drop = (sizes + 1e-2) / antennas * np.exp(-tuning.LEAST_PROBE * self._rng.random(restarts, np.float32))
         probes = score((sizes[..., None] - drop[..., None] * np.eye(users, users + 1, dtype=np.float32)[:, None]) ** 2)
         worth = np.maximum(probes[:, -1] - probes[:, :-1].T, 0) / drop
         x, terms = slot.candidates(group, table, (worth / (worth.sum(0) + 1e-20) + 1e-3) * fields / (sizes + 1e-20))

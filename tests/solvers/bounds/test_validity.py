@@ -8,13 +8,14 @@ from hypothesis import strategies as st
 
 from passdsl import EqualCoupling, LinearHarvester, LogisticHarvester, ProportionalCoupling, Radio, Waveguide
 from passdsl.models.access.registry import SCHEMES
+from passdsl.models.objectives.largest_floor import LargestFloor
+from passdsl.models.objectives.max_min_rate import MaxMinRate
+from passdsl.models.objectives.weighted_amplitudes import WeightedAmplitudes
 from passdsl.models.system import System
 from passdsl.solvers.backends import conic
-from passdsl.solvers.bounds.guide_hull import GuideHull
-from passdsl.solvers.search.goals import EnergyGoal, WeightedGoal, rate_goal
 from passdsl.units import GHz, dBm, uW
 from tests import oracle
-from tests.support import at_floors, dropped, shipped, solved
+from tests.support import at_floors, dropped, goal_of, shipped, solved
 
 
 @pytest.mark.parametrize("antennas", [1, 2])
@@ -50,34 +51,36 @@ def systems(draw, info=st.integers(1, 4), energy=st.integers(1, 3)):  # noqa: B0
     return System.of(attrs.evolve(scenario, users=users))
 
 
-def in_phase(goal, hull, bound):
+def in_phase(goal, bound):
     """Designs near the relaxation's answer with every phase aligned. No real design tests a bound harder."""
     system, rng = goal.system, np.random.default_rng(0)
-    for x in hull.round(bound.starts[0].mixtures, 6, rng):
+    for x in goal.relaxation.round(bound.starts[0].mixtures, 6, rng):
         gains = system.guide.phase_free_gains(system.rail.legal(x + 0.02 * rng.standard_normal(x.shape)))
         yield system.snr(gains), system.harvested(gains), gains
 
 
 @given(systems(), st.sampled_from(list(SCHEMES)), st.floats(0, 0.99))
 def test_no_design_exceeds_the_bounds_on_rate_and_energy(system, key, share):
-    hull, energy = GuideHull(system), EnergyGoal(system, SCHEMES[key])
-    top = energy.bound(hull)
-    for _, harvests, _ in in_phase(energy, hull, top):
+    energy = goal_of(LargestFloor(system), key)
+    top = energy.bound()
+    for _, harvests, _ in in_phase(energy, top):
         assert (harvests @ top.starts[0].times).min() <= top.value
-    goal = rate_goal(system, SCHEMES[key], share * top.value)
-    bound = goal.bound(hull)
-    for snr, harvests, _ in in_phase(goal, hull, bound):
+    goal = goal_of(MaxMinRate(system, share * top.value), key)
+    bound = goal.bound()
+    for snr, harvests, _ in in_phase(goal, bound):
         if key == "tdma":
-            assert (oracle.tdma_rate(snr.diagonal(), harvests, goal.floor_w * (share > 1e-6)) or 0) <= bound.value
-        elif harvests.min() >= goal.floor_w:
+            assert (
+                oracle.tdma_rate(snr.diagonal(), harvests, goal.objective.floor_w * (share > 1e-6)) or 0
+            ) <= bound.value
+        elif harvests.min() >= goal.objective.floor_w:
             assert SCHEMES[key].best_rate(snr[:, 0]) <= bound.value
 
 
 @given(systems(st.just(1), st.just(1)), st.floats(0, 1))
 def test_no_design_exceeds_the_bound_on_the_weighted_sum(system, rho):
-    hull, goal = GuideHull(system), WeightedGoal(system, SCHEMES["fdma"], rho)
-    bound = goal.bound(hull)
-    assert all(system.weighted_sum(gains[:, 0], rho) <= bound.value for *_, gains in in_phase(goal, hull, bound))
+    goal = goal_of(WeightedAmplitudes(system, rho=rho), "fdma")
+    bound = goal.bound()
+    assert all(goal.objective.of_gains(gains[:, 0]) <= bound.value for *_, gains in in_phase(goal, bound))
 
 
 @pytest.mark.parametrize("key", SCHEMES)
@@ -91,10 +94,7 @@ def test_a_bound_holds_however_wrong_the_conic_solver_is(key, fronts, monkeypatc
     monkeypatch.setattr(conic.Programme, "minimise", sloppy)
     system = System.of(shipped())
     for point in [p for p in fronts.points if p.scheme == key][::4]:
-        assert (
-            rate_goal(system, SCHEMES[key], point.energy_floor_w).bound(GuideHull(system)).value
-            >= point.min_rate_bps_hz
-        )
+        assert goal_of(MaxMinRate(system, point.energy_floor_w), key).bound().value >= point.min_rate_bps_hz
 
 
 def test_tdmas_bound_stays_close_where_the_floor_dictates_the_times():

@@ -54,4 +54,4 @@ def test_a_solver_that_stops_early_has_failed(monkeypatch):
     monkeypatch.setitem(ipopt._OPTIONS, "max_iter", 1)
     points = solve(shipped([1e-8], method=SMALL_SWARM)).points
     assert {point.status for point in points} == {"failed"}
-    assert "iterationLimit" in points[0].message
+    assert "maximum iterations exceeded" in points[0].message

@@ -1,0 +1,40 @@
+"""What the proposers ask of a transmitter's hull, as rows of a conic programme."""
+
+from typing import Protocol
+
+import numpy as np
+
+from passdsl.models.arrays import Floats, Indices
+from passdsl.solvers.backends.conic import Programme, Term
+
+
+class Relaxation(Protocol):
+    """A convex set close to the hull. It only proposes weights, so it may be coarser than the proof."""
+
+    def mixture(self, programme: Programme, mass: Indices) -> Indices:
+        """Add variables that describe `mass` (one variable) times a point of the set."""
+
+    def levels(self, mixture: Indices, users: Indices, powers: Indices) -> Term:
+        """Upper limits on these users' levels, linear in the mixture."""
+
+    def split(self, mixture: Floats, slots: int) -> tuple[list[Floats], Floats]:
+        """A mixture and a time for each slot, whose mean is the given mixture."""
+
+    def round(self, mixtures: list[Floats], count: int, rng: np.random.Generator) -> Floats:
+        """Settings of shape (count, slots, antennas) that resemble one mixture for each slot."""
+
+
+def whole_mixture(relaxation: Relaxation, programme: Programme) -> Indices:
+    """A mixture of mass 1."""
+    mass = programme.variables(1)
+    programme.zero(1, (mass, 1), constant=-1)
+    return relaxation.mixture(programme, mass)
+
+
+def level_variables(
+    relaxation: Relaxation, programme: Programme, mixture: Indices, users: Indices, power: int
+) -> Indices:
+    """A variable for each of these users' levels under the mixture."""
+    levels = programme.variables(len(users))
+    programme.zero(len(users), relaxation.levels(mixture, users, np.full(len(users), power)), (levels, -1))
+    return levels

@@ -1,0 +1,50 @@
+"""The goals of a transmitter with one RF chain: its shares are exact, and Ipopt polishes its settings."""
+
+from collections.abc import Callable
+from typing import Any
+
+from attrs import frozen
+
+from passdsl.models.access.base import OneChainScheme
+from passdsl.models.arrays import Floats
+from passdsl.models.design import Design
+from passdsl.models.proofs.checker import kind_for
+from passdsl.models.stages.polish import Polish, too_large
+from passdsl.models.stages.sharing import Sharing
+from passdsl.solvers.backends.ipopt import WARM, Ipopt
+from passdsl.solvers.bounds.amplitude_sum import amplitude_bound
+from passdsl.solvers.bounds.bound import Bound
+from passdsl.solvers.bounds.one_placement import placement_bound
+from passdsl.solvers.bounds.relaxation import Relaxation
+from passdsl.solvers.bounds.time_slots import slot_bound
+from passdsl.solvers.search.goal import Goal, Incumbent
+
+# By the kind of certificate.
+_PROPOSERS: dict[str, Callable[[Any, Any, Relaxation], Bound]] = {
+    "one_placement": placement_bound,
+    "time_slots": slot_bound,
+    "amplitudes": amplitude_bound,
+}
+
+
+@frozen(eq=False)
+class OneChainGoal(Goal):
+    scheme: OneChainScheme
+    ipopt: Ipopt
+    relaxation: Relaxation
+
+    def bound(self) -> Bound:
+        return _PROPOSERS[kind_for(self.objective, self.scheme)](self.objective, self.scheme, self.relaxation)
+
+    def settle(self, settings: Floats) -> Design:
+        return self.scheme.settle(self.objective, settings)
+
+    def polish(self, design: Design, incumbent: Incumbent) -> None:
+        """Offer the local optimum near a design, which may itself miss the requirements, if Ipopt finds one."""
+        if too_large(self.system, self.slots):
+            return
+        sharing = Sharing.of(self.objective, self.scheme)
+        stage, solve = self.ipopt.stage(Polish, self.system.transmitter.kind, self.system.antennas, sharing)
+        stage.aim(self.objective, design)
+        if not solve(**WARM):
+            incumbent.try_settings(stage.settings())

@@ -1,0 +1,65 @@
+"""Every tuning number of `Refined`, with what it decides. None of them bears on whether a result is right."""
+
+# Rounds
+
+SWEEPS = 4
+"""Moves of every antenna in a round. The penalty weight rises from one to the next."""
+RESTART_GROWTH = (1, 1, 1, 1, 3, 3, 3, 3, 6)
+"""A thorough search multiplies its restarts by these, round by round: most points need only the first few."""
+SMALL_PAIRS = 128
+"""Up to this many pairs of an antenna and a user that hears it, rounds are cheap and the search is thorough."""
+PATIENCE, LEAST_PATIENCE, BRIEF_PATIENCE = 12, 4, 2
+"""Rounds in a row without a gain that end a search: when small, when largest, and between close neighbours."""
+GAIN_OF_GAP = 1 / 50
+"""A round that closes less of the gap to the bound has stalled."""
+NARROW_GAP_PER_STALL = 3
+"""Each stalled round widens the gap that is accepted by this many tolerances."""
+STALLS_BEFORE_AFRESH = 4
+"""By then the elite is stuck on one peak, and a thorough search sets it aside."""
+NEIGHBOUR_FLOOR_RATIO = 0.97
+"""A design for a floor at least this near has covered the same ground, so the search between two such is brief."""
+STEEP_GAP = 0.01
+"""Between close neighbours, a gap of this share of the bound shows a steep front."""
+
+# The penalty on a shortfall
+
+STIFFNESS, MOST_STIFFNESS = 300.0, 2e4
+"""The penalty weight at first, and at most. At 300, missing an amplitude by 1% costs 1.5% of the IUs' amplitudes."""
+STIFFENING, STEEP_STIFFENING = 4, 16
+"""Its rise when mending a shortfall cost more than was foretold, and from the start on a steep front."""
+FIRST_SWEEP_SOFTER, PRICE_STEP_SOFTER = 30, 15
+"""A round starts softer, so that antennas can pass through a shortfall. Prices move gently, or they would overshoot."""
+HARD = 1e9
+"""A weight at which no shortfall is worth any gain."""
+
+# Where restarts begin
+
+ROUNDINGS = 8
+"""Placements drawn from each of the relaxation's solutions."""
+ROUNDS_BEFORE_SWARM = 2
+"""For so long, the designs of neighbouring floors stand in for the swarm."""
+SWARM_STIFFNESS = 30.0
+"""Soft, since the phases will cost the amplitudes more than that anyway."""
+SWARM_SCATTER, SWARM_SPEED = 0.3, 0.1
+"""Of the distance to the nearest user: how far the particles start from the seeds, and how fast."""
+SWARM_BEST_COPIES, SWARM_RUNNERS_UP = 4, slice(1, 24, 6)
+"""The swarm's best placement seeds this many restarts, and a spread of its next best one each."""
+ELITE_SHARE, FIRST_ELITE_SHARE = 5 / 8, 1 / 4
+"""Of the restarts, those that begin at the best so far: once every relaxed solution has been tried, and until then."""
+SURVIVING_SHARE = 1 / 4
+"""Of a round's restarts, the best become the next elite."""
+FEW_ANTENNAS, ROUNDS_BEFORE_SCATTER, SCATTERED_SHARE = 4, 4, 1 / 6
+"""With so few antennas, the phases can favour a place that the relaxation does not. So some restarts begin anywhere."""
+
+# Alignment
+
+BLOCKS, BLOCK = 40, 128
+"""The table of candidate positions: its blocks, each of which gives one candidate, and their length."""
+STEPS_PER_TURN = 7
+"""Positions in the table for each turn of the fastest phase. One Newton step then reaches the peak."""
+GROUP = 4
+"""Antennas that choose from one set of candidates."""
+ANCHOR_WAVELENGTHS = 40
+"""A restart with no antenna placed takes its phases from a random spot about this far from one."""
+LEAST_PROBE = 3.5
+"""A user's worth is a secant of the merit, over one antenna's contribution down to e^-this of it."""

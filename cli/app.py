@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import passdsl
+from passdsl.cli.commands.cases import cases
 from passdsl.cli.commands.check import check
 from passdsl.cli.commands.compile import compile_
 from passdsl.cli.commands.export import export
@@ -12,6 +13,7 @@ from passdsl.cli.commands.new import new
 from passdsl.cli.commands.plot import plot
 from passdsl.cli.commands.report import report_
 from passdsl.cli.commands.reproduce import reproduce
+from passdsl.cli.commands.score import score
 from passdsl.cli.commands.solve import solve
 from passdsl.cli.commands.verify import verify
 from passdsl.cli.exit_codes import handled
@@ -19,7 +21,7 @@ from passdsl.cli.options import Debug
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
-for command in (new, check, solve, verify, report_, plot, export, compile_, reproduce):
+for command in (new, check, solve, verify, report_, plot, export, cases, score, compile_, reproduce):
     app.command(command.__name__.rstrip("_"))(handled()(command))
 
 

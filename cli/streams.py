@@ -4,12 +4,13 @@ import codecs
 import errno
 import functools
 import io
+import math
 import os
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from typing import Any, TextIO
 
@@ -88,41 +89,54 @@ def tell(message: str) -> None:
 
 
 @contextmanager
-def progress(title: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar in a terminal, and otherwise a line now and then. Both give the time left."""
-    if not sys.stderr.isatty():
-        yield _Log(title)
-        return
+def progress(*titles: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar in a terminal, and otherwise a line now and then. Both give the time left.
+
+    Each time that the count starts again, the next title is taken.
+    """
+    with _bars() if sys.stderr.isatty() else nullcontext(_Log) as start:
+        waiting, last = list(titles), math.inf
+        show: Callable[[int, int], None]
+
+        def update(done: int, total: int) -> None:
+            nonlocal show, last
+            if done < last and waiting:
+                show = start(waiting.pop(0), done, total)
+            last = done
+            show(done, total)
+
+        yield update
+
+
+@contextmanager
+def _bars() -> Iterator[Callable[[str, int, int], Callable[[int, int], None]]]:
     from rich import progress as bars
 
-    columns = bars.TextColumn(title), bars.BarColumn(), bars.MofNCompleteColumn(), bars.TextColumn("points,")
-    left = bars.TimeRemainingColumn(), bars.TextColumn("left")
+    count = bars.BarColumn(), bars.MofNCompleteColumn(), bars.TextColumn("points,")
+    columns = bars.TextColumn("{task.description}"), *count, bars.TimeRemainingColumn(), bars.TextColumn("left")
     with bars.Progress(
         *columns,
-        *left,
         console=Console(stderr=True),
         transient=True,
         refresh_per_second=_REDRAWS_PER_S,
         speed_estimate_period=_SPEED_WINDOW_S,
     ) as bar:
 
-        def update(done: int, total: int) -> None:
-            bar.update(
-                bar.task_ids[0] if bar.task_ids else bar.add_task("", total=total, completed=done), completed=done
-            )
+        def start(title: str, done: int, total: int) -> Callable[[int, int], None]:
+            task = bar.add_task(title, total=total, completed=done)
+            return lambda done, _: bar.update(task, completed=done)
 
-        yield update
+        yield start
 
 
 class _Log:
-    def __init__(self, title: str) -> None:
-        self._title, self._before, self._start, self._last = title, -1, 0.0, 0.0
+    def __init__(self, title: str, done: int, total: int) -> None:
+        self._title, self._before, self._start = title, done, time.monotonic()
+        self._next = self._start + _FIRST_LOG_S
+        tell(f"{title}: {done} of {total} points")
 
     def __call__(self, done: int, total: int) -> None:
         now = time.monotonic()
-        if self._before < 0:
-            self._before, self._start, self._last = done, now, now - _LOG_EVERY_S + _FIRST_LOG_S
-            tell(f"{self._title}: {done} of {total} points")
-        elif now - self._last > _LOG_EVERY_S and self._before < done < total:
-            left, self._last = (now - self._start) * (total - done) / (done - self._before), now
+        if now > self._next and self._before < done < total:
+            left, self._next = (now - self._start) * (total - done) / (done - self._before), now + _LOG_EVERY_S
             tell(f"{self._title}: {done} of {total} points, {timedelta(seconds=round(left))} left")

@@ -1,6 +1,7 @@
-"""The methods and the bounds. `solve` is the public entry."""
+"""The methods and the bounds. `solve` and `score` are the public entries."""
 
 from passdsl.solvers.errors import SolverError
 from passdsl.solvers.runtime.driver import solve
+from passdsl.solvers.scoring.scorer import score
 
-__all__ = ["SolverError", "solve"]
+__all__ = ["SolverError", "score", "solve"]

@@ -44,7 +44,7 @@ def solve(
     workers = Workers.checked(jobs, scheduler, ipopt)
     folder = None if out is None else RunFolder(Path(out), scenario)
     with folder.held() if folder else nullcontext():
-        result = solve_cases(scenario, workers, folder.kept() if folder else {}, folder, progress)
+        result = assembled(scenario, solve_cases(scenario, workers, folder.kept() if folder else {}, folder, progress))
         if folder:
             folder.finish(result)
     return result
@@ -57,8 +57,8 @@ def check_scenario(scenario: object, caller: str) -> None:
 
 def solve_cases(
     scenario: Scenario, workers: Workers, kept: dict[str, Solved], folder: RunFolder | None, progress: Progress | None
-) -> Result:
-    """Solve the cases that are not among those `kept`, which go by their `case_key`."""
+) -> list[Solved]:
+    """Every case in order. Those that are `kept`, by their `case_key`, are not solved again."""
     cases = list(each_case(scenario))
     done = {index: kept[key] for index, key in enumerate(map(case_key, cases)) if key in kept}
     tally = Tally(sum(len(points) for points, _ in done.values()), count_points(scenario), progress)
@@ -68,7 +68,10 @@ def solve_cases(
         if folder:
             folder.keep(index, done[index])
         tally.finish(len(done[index][0]))
-    solved = [done[index] for index in range(len(cases))]
+    return [done[index] for index in range(len(cases))]
+
+
+def assembled(scenario: Scenario, solved: list[Solved]) -> Result:
     libraries = {"casadi": casadi, "clarabel": clarabel, "numpy": numpy, "pyomo": pyomo.version}
     return Result(
         scenario=scenario,

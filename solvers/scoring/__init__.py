@@ -1,0 +1,1 @@
+"""Grading the placements of a user's own algorithm."""

@@ -8,11 +8,13 @@ from typing import Any
 
 from passdsl.dsl.checks.job_size import job_size
 from passdsl.dsl.declarations.access_schemes import SCHEME_KINDS
-from passdsl.dsl.declarations.base import replaced
+from passdsl.dsl.declarations.base import converted, replaced
+from passdsl.dsl.declarations.sweep import Axis
 from passdsl.dsl.declarations.users import RandomUsers
 from passdsl.dsl.plain_data import from_data, to_data
 from passdsl.dsl.random_drops import dropped_users
 from passdsl.dsl.scenario import Scenario
+from passdsl.errors import InputError
 
 Case = dict[str, Any]
 """The swept values in SI, and the drop: {"power_w": 1.0, "users.IU1.x": -4.0, "drop": 3}. Empty for a lone case."""
@@ -52,7 +54,7 @@ def at_case(scenario: Scenario, case: Case) -> Scenario:
     plain = scenario
     for axis in scenario.axes:
         if axis.key in case:
-            plain = axis.applied(plain, from_data(case[axis.key], axis.field.metadata.get("unit")))
+            plain = axis.applied(plain, _swept_value(axis, case[axis.key]))
     if not isinstance(plain.waveguide, tuple) and len(guides := plain.guides) == 1 and guides[0] is not plain.waveguide:
         plain = replaced(plain, waveguide=guides[0])
     if not case:
@@ -64,6 +66,14 @@ def at_case(scenario: Scenario, case: Case) -> Scenario:
     if plain.schemes != scenario.schemes:
         plain = replaced(plain, access=tuple(SCHEME_KINDS[key]() for key in scenario.schemes))
     return plain
+
+
+def _swept_value(axis: Axis, data: Any) -> Any:
+    """A case may come from a stored result, and so be damaged."""
+    try:
+        return converted(axis.field, from_data(data, axis.field.metadata.get("unit")))
+    except ValueError as error:
+        raise InputError(f"A case has {axis.key} = {data!r:.60}, which is not a value of that field.") from error
 
 
 def drop_places(scenario: Scenario) -> tuple[tuple[tuple[float, float], ...], ...]:

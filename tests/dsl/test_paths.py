@@ -168,3 +168,13 @@ def test_settings_apply_in_order_and_are_checked_together():
 def test_a_faulty_setting_names_its_cause(setting, words):
     with pytest.raises(InputError, match=words):
         overridden(room(sweep=Sweep(n_eff=[1.4, 1.5])), [setting])
+
+
+def test_a_faulty_part_is_reported_beside_a_sweep_of_it():
+    with pytest.raises(InputError, match=r"Scenario\.radio is 1"):
+        room(radio=1, sweep=Sweep(power=[W(1)]))
+
+
+def test_a_damaged_case_is_refused():
+    with pytest.raises(InputError, match="power_w = 'high'"):
+        at_case(room(sweep=Sweep(power=[W(1)])), {"power_w": "high"})

@@ -43,7 +43,7 @@ def conflicts(scenario: ScenarioParts) -> Iterator[Problem]:
         if problems := list(run_checks([partial(gate, scenario)], incomplete=incomplete)):
             yield from problems
             return
-    checks = [partial(_in_each_case, scenario, check, scenario.axes_of(*reads)) for check, reads in _CHECKS.items()]
+    checks = [partial(_registered, scenario, check) for check in _CHECKS]
     yield from run_checks([*checks, partial(questions.confidence, scenario)], incomplete=incomplete)
 
 
@@ -58,6 +58,10 @@ def _size(scenario: ScenarioParts) -> Iterator[Problem]:
     if not is_restoring() and (size := job_size(scenario)).memory_bytes > size_limits.JOB_BYTES:
         advice = "Use fewer drops, swept values or floors, or split the job: runs with different seeds can be pooled."
         yield problem_at(scenario, "sweep" if scenario.sweep else "users", f"The job is too large: {size}. {advice}")
+
+
+def _registered(scenario: ScenarioParts, check: Check) -> Iterator[Problem]:
+    return _in_each_case(scenario, check, scenario.axes_of(*_CHECKS[check]))
 
 
 def _in_each_case(scenario: ScenarioParts, check: Check, axes: tuple[Axis, ...]) -> Iterator[Problem]:

@@ -55,8 +55,8 @@ def read_users(
         return _users(table, harvester)
     except InputError as error:
         complain(*error.problems[:_MOST_REPORTED])
-        # Problems are being collected. These two let the rest of the scenario be checked.
-        return [InfoUser(0, 1000), EnergyUser(0, 1000)]
+        # Problems are being collected. With its fields unset, this user skips only the checks that would read them.
+        return [object.__new__(InfoUser)]
 
 
 def _header_faults(table: Table) -> Iterator[str]:

@@ -152,3 +152,10 @@ def test_a_choice_between_sheets_is_announced(workbook):
 def test_a_formula_that_was_never_computed_is_not_taken_for_an_empty_cell(workbook):
     with pytest.raises(InputError, match=r"In row 2, z is '=B2\+1'. The workbook holds no value"):
         read_users(workbook(users=[["kind", "x", "y", "z"], ["IU", 1, 2, "=B2+1"]]))
+
+
+def test_a_faulty_table_brings_no_false_complaints_about_its_users(write):
+    fields = "users=read_users('missing.csv'), study=LeastPower(), sweep=Sweep(fields={'users.Robot.x': [1]})"
+    with pytest.raises(InputError, match="no such file") as caught:
+        load(write(f"{HEAD}scenario = Scenario({fields})"))
+    assert len(caught.value.problems) == 1

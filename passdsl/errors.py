@@ -69,7 +69,7 @@ def complain(*problems: Problem) -> None:
     if (collected := _collected.get()) is not None:
         collected.extend(problems)
     elif problems:
-        raise InputError(*problems)
+        raise InputError(*problems) from None  # an error that was caught on the way would repeat them
 
 
 def has_complained() -> bool:

@@ -81,7 +81,8 @@ class Table:
             raise InputError(Problem(str(error), self.file)) from error
         self._delimiter = source.delimiter
         if body and self._is_row_of_units(header, body[0][1]):
-            header = [f"{a} {b}".strip() for a, b in itertools.zip_longest(header, body.pop(0)[1], fillvalue="")]
+            pairs = itertools.zip_longest(header, body.pop(0)[1], fillvalue="")
+            header = [name if words(name)[1:][-1:] == words(unit) else f"{name} {unit}".strip() for name, unit in pairs]
         if len(body) > most_rows:
             raise InputError(Problem(f"The table has more than {most_rows:,} rows, which is the limit.", self.file))
         body = [row for row in body if row[1] != header]  # tables that were joined repeat it
@@ -128,9 +129,9 @@ class Table:
         return sum(column.required for column in self._columns)
 
     def _is_row_of_units(self, header: list[str], cells: list[str]) -> bool:
-        """Laboratory files put the units under the names, or a dash where there is none."""
+        """Laboratory files put the units under the names, or a dash where there is none. A heading may have it too."""
         below = [(h, " ".join(words(cells[h.index]))) for h in self._matched(header) if h.index < len(cells)]
-        units = [not h.unit and unit in (h.column.units or ()) for h, unit in below if unit]
+        units = [h.unit in ("", unit) and unit in (h.column.units or ()) for h, unit in below if unit]
         return all(units) and (bool(units) or not any(map(words, cells)))
 
     def _checked_headings(self) -> dict[str, _Heading]:

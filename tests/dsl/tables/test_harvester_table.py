@@ -24,6 +24,7 @@ def assert_is_the_curve(harvester):
         "efficiency,input_dbw\n0,-60\n0.125,-50\n0.4,-40",
         "input,efficiency\n-30 dBm,0%\n10 uW,12.5%\n0.1mW,40 %",
         "input,output\ndBm,uW\n-30,0\n-20,1.25\n-10,40",
+        "Input power (dBm),Efficiency (%)\n-,%\n-30,0\n-20,12.5\n-10,40",
         "input_dbm output_uw\n-30   0\n-20   1.25\n-10   40",
     ],
 )

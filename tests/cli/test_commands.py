@@ -103,3 +103,16 @@ def test_help_and_check_import_nothing_heavy(arguments):
     assert "typer" in imported
     assert not imported & {"pyomo", "casadi", "matplotlib"}
     assert "check" in arguments or "numpy" not in imported  # the link budgets need it
+
+
+def test_verify_imports_no_solver_and_says_which_bounds_it_rechecked(fronts, tmp_path):
+    fronts.save(tmp_path / "r.json")
+    command = [sys.executable, "-X", "importtime", "-m", "passdsl.cli", "verify", tmp_path / "r.json"]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment(), check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "passdsl.models.proofs.checker" in imported
+    assert not imported & {"casadi", "clarabel", "pyomo", "scipy", "passdsl.solvers"}
+    assert "every bound follows from its certificate" in done.stdout
+    earlier = invoke("verify", ROOT / "tests" / "fixtures" / "release_0_1" / "front.json")
+    assert (earlier.returncode, "were not rechecked" in earlier.stdout) == (0, True)
+    assert "every bound" not in earlier.stdout

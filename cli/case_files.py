@@ -10,7 +10,6 @@ _USER_COLUMNS = (
     *("kind", "name", "x_m", "y_m", "z_m", "weight"),
     *("noise_w", "min_rate_bps_hz", "min_energy_w", "efficiency", "harvester"),
 )
-_TEXTS = ("name", "harvester")
 # How deeply a guide's value is nested, where it is not one number.
 _LIST_DEPTHS = {"sites_m": 1, "keep_out_m": 2}
 
@@ -67,8 +66,10 @@ def mat_variables(cases: list[StatedCase]) -> dict[str, Variable]:
     for prefix, of_cases in groups.items():
         for name in dict.fromkeys(name for rows in of_cases for row in rows for name in row):
             values = [[row[name] for row in rows] for rows in of_cases]
-            if name in _TEXTS:
+            if name == "name":  # a case with fewer users has the first of them
                 variables[prefix + name] = max(values, key=len)
+            elif name == "harvester":  # one JSON list for each case
+                variables["energy_harvesters"] = [f"[{', '.join(of_case)}]" for of_case in values]
             else:
                 variables[prefix + name] = padded(values, 1 + _LIST_DEPTHS.get(name, 0))
     points = [{"case": case.identity["case"]} | point for case in cases for point in case.points]

@@ -1,13 +1,14 @@
 """Every case's users and parameters, for a program in any language. docs/own-algorithm.md lists the columns."""
 
+import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from attrs import frozen
 
 from passdsl.dsl.case_labels import swept_field
-from passdsl.dsl.cases import Case, at_case, each_case, targets
+from passdsl.dsl.cases import Case, at_case, each_case
 from passdsl.dsl.checks import mounting
 from passdsl.dsl.plain_data import to_data
 from passdsl.dsl.scenario import Scenario
@@ -36,7 +37,7 @@ def stated_cases(scenario: Scenario, jobs: int = 1, progress: Progress | None = 
     """Where the solver chooses the floors as it goes, the scenario is solved to learn them."""
     scenario, workers = as_scored(scenario), Workers.checked(jobs, None, None)
     cases = list(each_case(scenario))
-    asked = [list(_asked(floors_of(scenario, case))) for case in cases]
+    asked = [list(_asked(scenario, floors_of(scenario, case))) for case in cases]
     if any(target is None for points in asked for *_, target in points):
         asked = [list(map(asked_of, points)) for points, _ in solve_cases(scenario, workers, {}, None, progress)]
     stated = []
@@ -51,10 +52,8 @@ def stated_cases(scenario: Scenario, jobs: int = 1, progress: Progress | None = 
     return stated
 
 
-def _asked(plain: Scenario) -> Iterator[Asked]:
-    return (
-        (system, scheme, target) for system in plain.systems for scheme in plain.schemes for target in targets(plain)
-    )
+def _asked(scenario: Scenario, targets: Sequence[float | None]) -> Iterator[Asked]:
+    return itertools.product(scenario.systems, scenario.schemes, targets)
 
 
 def _identity(index: int, case: Case) -> Row:

@@ -98,7 +98,7 @@ def _columns(vectors: dict[str, list[str]], rows: int, scenario: Scenario) -> di
 
 
 def _antennas(entry: Any, axes: int, trailing: bool) -> Iterator[tuple[str, list[str]]]:
-    """Each position and its indices. NaN is padding. MATLAB drops `trailing` axes of length one, a user leading ones."""
+    """Each position and its indices; NaN pads. MATLAB drops `trailing` axes of length one, and a user leading ones."""
     if entry.ndim > axes or entry.dtype.kind not in "fiu":
         yield f"{entry.dtype.name}{list(entry.shape)}", [""] * axes  # it is reported as a cell that is no number
         return

@@ -62,6 +62,12 @@ def test_bad_input_exits_2_with_a_traceback_only_on_request(write):
     ("arguments", "words"),
     [
         (["solve", "missing.py"], "no such file"),
+        (["solve"], "Missing argument"),
+        (["solve", "case.py", "--set", "radio.pwer=30dBm"], "radio.power"),
+        (["solve", "case.py", "--set", "study=LeastPower()"], "no requirement"),
+        (["cases", "case.py", "--set", "users.IU1.weight=0"], "above zero"),
+        (["compile", "case.py", "--set", "seed=__import__('os')"], "seed"),
+        (["score", "case.py", "designs.csv"], "no such file"),
         (["new", "case.py"], "already exists"),
         (["solve", "case.py", "--json", "case.py"], "This is the input"),
         (["solve", "case.py", "--out", "case.py/out"], "cannot be written"),

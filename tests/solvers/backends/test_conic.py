@@ -45,6 +45,6 @@ def test_the_stand_in_for_a_sparse_matrix_holds_what_scipys_holds():
         conic._Columns(rows, columns, entries, (5, 8)),
         scipy.sparse.csc_matrix((entries, (rows, columns)), (5, 8)),
     )
-    assert theirs.has_canonical_format
+    theirs.sum_duplicates()
     assert (ours.shape, ours.indices, ours.indptr) == (theirs.shape, theirs.indices.tolist(), theirs.indptr.tolist())
     assert ours.data == pytest.approx(theirs.data, rel=1e-12)

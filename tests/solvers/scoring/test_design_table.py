@@ -102,7 +102,7 @@ def test_a_table_as_people_save_it(two_drops, write, content):
 
 def test_a_workbook(two_drops, tmp_path):
     book = openpyxl.Workbook()
-    for row in [("drop", "position_m"), *((drop, x) for drop, row in enumerate(ROWS) for x in row)]:
+    for row in [("drop", "position_m"), *((drop, x) for drop, xs in enumerate(ROWS) for x in xs)]:
         book.active.append(row)
     book.save(tmp_path / "designs.xlsx")
     assert placed(two_drops, tmp_path / "designs.xlsx") == ROWS

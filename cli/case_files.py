@@ -37,7 +37,7 @@ def _of_users(case: StatedCase) -> Iterator[Row]:
 
 def _asked(case: StatedCase) -> Row:
     """The schemes, and their floors or ρ: one list, or one for each scheme if they differ."""
-    by_scheme: dict[str, list[float]] = {}
+    by_scheme: dict[str, list[float | None]] = {}
     for point in case.points:
         by_scheme.setdefault(point["scheme"], []).append(point.get("energy_floor_w", point.get("rho")))
     lists = list(by_scheme.values())

@@ -16,7 +16,7 @@ from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError
 from passdsl.report.labels import SYSTEMS, short
 from passdsl.report.measure import Measure, Range, measures_of, swept_key
-from passdsl.results.result import Limit, Point, Record, Result, Status
+from passdsl.results.result import GIVEN, Limit, Point, Record, Result, Status
 
 T = TypeVar("T")
 
@@ -24,9 +24,6 @@ Results = Result | Sequence[Result] | Mapping[str, Result]
 """One result, several, or several by the labels to show."""
 Placements = tuple[tuple[tuple[float, ...], ...], ...]
 """Positions in metres: [slot][guide][antenna]."""
-
-GIVEN = "given"
-"""The method of a point whose placement came from the user's own algorithm."""
 
 _LONGEST_SOURCE = 32  # characters of a result's label, so that a row of a table still fits 80 columns
 

@@ -23,6 +23,8 @@ from passdsl.results.json_form import COMPACT, SPARSE, from_record, record_json,
 from passdsl.version import VERSION
 
 FORMAT = 1
+GIVEN = "given"
+"""The method of a point whose placement came from the user's own algorithm."""
 
 Row = tuple[float, ...]
 

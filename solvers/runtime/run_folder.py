@@ -14,11 +14,8 @@ from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError, Problem
 from passdsl.files import replacing, writing
 from passdsl.results.json_form import from_record, to_record
-from passdsl.results.result import FORMAT, Limit, Point, Result, Status
+from passdsl.results.result import FORMAT, GIVEN, Limit, Point, Result, Status
 from passdsl.solvers.runtime.one_case import Solved
-
-GIVEN = "given"
-"""The method of a point that was scored."""
 
 
 def _digest(data: bytes) -> str:

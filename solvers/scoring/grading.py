@@ -1,6 +1,7 @@
 """The points of one case, for given placements."""
 
 import itertools
+from collections.abc import Sequence
 
 from attrs import evolve
 
@@ -9,11 +10,10 @@ from passdsl.dsl.declarations.access_schemes import SCHEME_KINDS
 from passdsl.dsl.declarations.base import replaced
 from passdsl.dsl.declarations.baseline_systems import PINCHING
 from passdsl.dsl.scenario import Scenario
-from passdsl.results.result import Point, Status
+from passdsl.results.result import GIVEN, Point, Status
 from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.runtime.failure import Failure
 from passdsl.solvers.runtime.one_case import given_point, solve_case
-from passdsl.solvers.runtime.run_folder import GIVEN
 from passdsl.solvers.runtime.workers import Tick
 from passdsl.solvers.scoring.placements import Fault, Placement
 from passdsl.solvers.scoring.requests import asked_of
@@ -42,7 +42,9 @@ def grade_case(
         if floors_w and floors_w != [asked_of(point)[-1] for point in front]:
             front = _solved_at(floors_w, scenario, case, scheme, ipopt)
         references += front
-        for reference, (_, placement) in itertools.zip_longest(front, given[scheme], fillvalue=(None, None)):
+        # A case that failed before it chose its floors was asked for no placement.
+        placements: Sequence[Placement | Fault | None] = [each for _, each in given[scheme]] or [None] * len(front)
+        for reference, placement in zip(front, placements, strict=True):
             points.append(_graded(plain, placement, reference, ipopt))
             tick()
     return tuple(points), tuple(references)

@@ -118,7 +118,7 @@ def _variables(data: bytes) -> dict[str, Any]:
         kind = "version 7.3" if data.startswith(b"MATLAB 7.3") else "Octave's text" if data.startswith(b"#") else ""
         cause = f"It is in the format of {kind}" if kind else f"It is not a readable MAT-file ({error})"
         raise _Refusal(f"{cause}. {_HOW_TO_SAVE}") from error
-    variables = {}
+    variables: dict[str, Any] = {}
     for name, value in loaded.items():
         if name == "None":  # SciPy's name for an object
             advice = "Use cellstr() for strings, and table2struct() for a table."

@@ -75,11 +75,11 @@ def _designs(
     wanted = "Give a function of (case, scheme, floor), or the path of a table."
     if not callable(place):
         raise InputError(f"score() was given a {type(place).__name__}. {wanted}")
-    with suppress(ValueError):  # some built-in functions have no signature
-        try:
+    try:
+        with suppress(ValueError):  # some built-in functions have no signature
             inspect.signature(place).bind(scenario, "", 0)
-        except TypeError as error:
-            raise InputError(f"The function cannot be called with three arguments ({error}). {wanted}") from error
+    except TypeError as error:
+        raise InputError(f"The function cannot be called with three arguments ({error}). {wanted}") from error
     return DesignFunction(place)
 
 

@@ -67,5 +67,5 @@ def test_the_matlab_example_gets_the_score_of_the_python_one(from_python, tmp_pa
     done = invoke("score", ROOM, "designs.mat", "--set", FEW, "--json", "score.json", cwd=tmp_path)
     assert "The score" in done.stdout
     assert invoke("verify", "score.json", cwd=tmp_path).returncode == 0
-    rates = [point.min_rate_bps_hz for point in passdsl.Result.load(tmp_path / "score.json").points]
-    assert rates == pytest.approx([point.min_rate_bps_hz for point in from_python.points], rel=1e-9)
+    rates = [point.min_rate_bps_hz or 0 for point in passdsl.Result.load(tmp_path / "score.json").points]
+    assert rates == pytest.approx([point.min_rate_bps_hz or 0 for point in from_python.points], rel=1e-9)

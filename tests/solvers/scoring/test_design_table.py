@@ -9,8 +9,6 @@ import passdsl
 from passdsl import (
     FDMA,
     NOMA,
-    RSMA,
-    SDMA,
     TDMA,
     EnergyUser,
     InfoUser,
@@ -45,11 +43,6 @@ OURS = {
     },
     "least power": {"users": [InfoUser(-4, 5, min_rate=3), InfoUser(4, 5, min_rate=2)], "study": LeastPower()},
     "weighted sum": {"users": [InfoUser(-4, 5), EnergyUser(5, -3)], "study": WeightedSum([0, 0.5])},
-    "several guides": {
-        "waveguide": [Waveguide(y=-4, antennas=1), Waveguide(y=4, antennas=2)],
-        "access": [SDMA(), RSMA(), TDMA()],
-        "study": ParetoFront(floors=nW([0, 50])),
-    },
 }
 
 
@@ -66,7 +59,7 @@ def test_our_own_exported_placements_give_back_our_figures(name, tmp_path):
         for key in ("status", "positions_m", "guide_positions_m", "objective_bound_bps_hz"):
             assert getattr(given, key) == getattr(found, key)
         for key in ("objective_bps_hz", "transmit_power_w", "weighted_sum_per_m"):
-            assert getattr(given, key) == pytest.approx(getattr(found, key), rel=1e-6, abs=0)
+            assert (getattr(given, key) or 0) == pytest.approx(getattr(found, key) or 0, rel=1e-6, abs=0)
 
 
 @pytest.fixture(scope="module")

@@ -44,7 +44,9 @@ class Score:
 
     def of(self, layout: SiteLayout, placements: Indices) -> Floats:
         amplitudes = np.abs(layout.fields(placements, self.users))
-        return self.constant + self.linear[self.users] @ amplitudes + self.square[self.users] @ amplitudes**2
+        return np.asarray(
+            self.constant + self.linear[self.users] @ amplitudes + self.square[self.users] @ amplitudes**2
+        )
 
 
 @frozen(eq=False)

@@ -50,8 +50,8 @@ class Rivals:
             held = rivals.hold(np.where(own[:, None], trials[..., None], _TOP).reshape(-1, users)).reshape(users, -1)
             low += step * np.logical_and.accumulate(~held, 1).sum(1)
         is_info = np.arange(users) < info_users
-        enough = rivals.hold(np.where([is_info, ~is_info], low + step, _TOP))
-        return cls(layout, objective, value, low, ~np.where(is_info, *enough))
+        for_info, for_energy = rivals.hold(np.where([is_info, ~is_info], low + step, _TOP))
+        return cls(layout, objective, value, low, ~np.where(is_info, for_info, for_energy))
 
     def hold(self, amplitudes: Floats) -> Flags:
         """For amplitudes of shape (n, users)."""
@@ -60,7 +60,7 @@ class Rivals:
     def may_hold(self, placements: Indices) -> Flags:
         """A quick test that every rival passes."""
         assert self.least is not None
-        return np.asarray((np.abs(self.layout.fields(placements)).T >= self.least).all(1))
+        return np.asarray((self.least <= np.abs(self.layout.fields(placements)).T).all(1))
 
     def _halves(self, lows: Floats, widths: Floats, importance: Floats) -> tuple[Floats, Floats]:
         """Halve boxes of one size, and keep the halves that may hold a rival."""

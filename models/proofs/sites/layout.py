@@ -69,7 +69,7 @@ class SiteLayout:
 
     def gains(self, placements: Indices) -> Floats:
         """In 1/m², of shape (users, placements)."""
-        return self.scales[:, None] * np.abs(self.fields(placements)) ** 2
+        return np.asarray(self.scales[:, None] * np.abs(self.fields(placements)) ** 2)
 
     def best_totals(self, scores: Floats) -> Floats:
         """The largest Σ_n w_n · score[site of antenna n] over all placements, for each row of scores."""
@@ -80,7 +80,7 @@ class SiteLayout:
         for weight in self.weights[::-1]:
             np.maximum.accumulate((weight * by_site + onwards[self.following])[::-1], out=onwards[-2::-1])
             onwards[-1] = -np.inf
-        return onwards[0]
+        return np.asarray(onwards[0])
 
     def best_placements(self, scores: Floats) -> Indices:
         """The placements that reach `best_totals`."""

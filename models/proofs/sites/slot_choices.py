@@ -14,7 +14,7 @@ _PROGRAMME_WORK = 100_000  # a linear programme takes about as long as weighing 
 _CALL_WORK = 1000  # ... and so does a handful of NumPy's calls, however short the arrays
 
 
-class OutOfWork(Exception):  # noqa: N818
+class OutOfWork(Exception):
     """The search was given up, so nothing is proved."""
 
 
@@ -35,7 +35,7 @@ class _Cut:
     Slot k takes at least its time t_k, and the spare time earns at most D. So they need Σ t_k (D - d_k) ≤ D.
     """
 
-    margins: list[Floats]
+    margins: Sequence[Floats]
     """d, for each slot and option."""
     tops: Floats
     """The largest d from each slot on."""

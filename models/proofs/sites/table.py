@@ -87,7 +87,7 @@ class PlacementTable:
 
     def _children(self, tier: int, nodes: Indices) -> Indices:
         children = (nodes[:, None] * _CHILDREN + np.arange(_CHILDREN)).ravel()
-        return children[children < self._tiers[tier + 1].shape[1]]
+        return np.asarray(children[children < self._tiers[tier + 1].shape[1]])
 
     def best(self, objective: Rising, to_beat: float, work: float) -> Found:
         """Depth-first branch and bound, which weighs at most about `work` nodes."""

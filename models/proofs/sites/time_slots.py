@@ -112,13 +112,15 @@ class SlotDemands:
     def least_times(self) -> Floats:
         """What each slot takes at least, for its user's own rate."""
         peaks = self.layout.scales[:, None] * (1 + _ROUNDING)
-        return self.amounts[: self.slots] / np.concatenate([self.figures(k, peaks)[0] for k in range(self.slots)])
+        return np.asarray(
+            self.amounts[: self.slots] / np.concatenate([self.figures(k, peaks)[0] for k in range(self.slots)])
+        )
 
     def thresholds(self, top: float) -> Floats:
         """If no worth exceeds `top`, no slot of a design that meets the demands is worth less than this."""
         if top <= 1 - _ROUNDING:
             return np.full(self.slots, 1 - _ROUNDING)
-        return top - (top - 1 + _ROUNDING) / self.least_times().clip(_TINY, 1)
+        return np.asarray(top - (top - 1 + _ROUNDING) / self.least_times().clip(_TINY, 1))
 
 
 @frozen(eq=False)
@@ -133,6 +135,8 @@ class Outcome:
     """For each slot, no placement outside its list is worth more."""
     choice: Indices | None = None
     """A placement for each slot that could not be ruled out."""
+    given_up: bool = False
+    """The lists have too many combinations."""
 
 
 def bound(layout: SiteLayout, objective: Objective, certificate: Certificate) -> float:
@@ -177,7 +181,7 @@ def examine(
     try:
         choice = choose(demands, lists, shares, found, ChoiceSearch(CHOICE_WORK))
     except OutOfWork:
-        return Outcome(False, found, lists, rests)
+        return Outcome(False, found, lists, rests, given_up=True)
     return Outcome(choice is None, found, lists, rests, choice)
 
 

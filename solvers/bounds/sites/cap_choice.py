@@ -82,7 +82,7 @@ class CapSearch:
 
     def _cover(self, rivals: Rivals, corners: Floats) -> list[_Cap]:
         """The rivals need not form a convex set: under NOMA, each order of decoding has a part of its own."""
-        open_caps, final = [self._fit(corners)], []
+        open_caps, final = [self._fit(corners)], list[_Cap]()
         while open_caps:
             open_caps.sort(key=lambda cap: cap.depth)
             cap = open_caps.pop()

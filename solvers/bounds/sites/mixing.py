@@ -18,7 +18,7 @@ from passdsl.models.proofs.sites.table import table_of
 from passdsl.models.proofs.sites.time_slots import SlotDemands
 from passdsl.solvers.bounds.sites import ascent
 
-_SETTLED = 1e-8  # the prices are final when neither a placement nor the value gains more than this share
+_SETTLED = 1e-9  # the prices are final when neither a placement nor the value gains more than this share
 _MOST_ROUNDS = 40
 _WORK = 2e8  # figures formed, over all rounds: about a second
 _TABLE_NODES = 30_000  # in search of the placement that is worth most
@@ -82,7 +82,7 @@ class Mixing:
         self.pools[slot] = pool[ranked[: _COLUMNS * (len(demands.shared) + 1)]]
 
     def settle(self, explore: bool = True) -> None:
-        """Solve for the present value's demands, add what is worth most, and move to the value that the prices allow."""
+        """Solve at the present value, add what is worth most, and move to the value that the prices allow."""
         for _ in range(_MOST_ROUNDS):
             demands, before = self.demands(self.value), self.value
             if self._work < 0 or not demands.inverses.any():

@@ -15,7 +15,7 @@ from passdsl.models.proofs.sites.time_slots import Outcome, SlotDemands
 from passdsl.solvers.bounds.sites.mixing import Mixing
 from passdsl.solvers.bounds.sites.proposal import Proposer, rounded
 
-_STEP = 1 + 1e-7  # a design must beat the best by this factor to matter
+_STEP = 1 + 2e-8  # a design must beat the best by this factor to matter
 _MOST_ATTEMPTS = 12  # at a proof, each of which lists placements anew
 _MOST_FAILURES = 4  # ... of those that end without a better design
 _NEARBY = 3000  # placements for each slot, among which a good design is sought before any proof
@@ -94,7 +94,8 @@ class TimeSlotProposer(Proposer):
                 mixing.include(demands, slot, placements)
             if missed := mixing.top(demands) > top * (1 + 1e-9):
                 mixing.settle(explore=False)
-            self._improve(mixing, outcome.lists)
+            if not outcome.given_up:
+                self._improve(mixing, outcome.lists)
             if outcome.choice is not None and self.value > before:
                 continue
             failures += 1

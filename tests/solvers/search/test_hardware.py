@@ -1,5 +1,3 @@
-import itertools
-
 import attrs
 import numpy as np
 import pytest
@@ -7,7 +5,7 @@ import pytest
 from passdsl import FDMA, TDMA, Evaluate, LogisticHarvester, ParetoFront, ProportionalCoupling, Waveguide, load
 from passdsl.units import W, uW
 from tests import oracle
-from tests.support import ROOT, at_floors, dropped, shipped, solved
+from tests.support import ROOT, at_floors, shipped, solved
 
 RECTIFIER = LogisticHarvester(uW(1), 3e6, uW(0.5))
 
@@ -15,30 +13,6 @@ RECTIFIER = LogisticHarvester(uW(1), 3e6, uW(0.5))
 def with_harvester(scenario, harvester):
     users = [*scenario.info_users, *(attrs.evolve(user, harvester=harvester) for user in scenario.energy_users)]
     return attrs.evolve(scenario, users=users)
-
-
-@pytest.mark.parametrize(("seed", "sites", "antennas"), [(0, 16, 6), (1, 16, 3), (2, 10, 5), (3, 12, 4), (4, 6, 6)])
-def test_on_few_sites_the_result_equals_exhaustive_search(seed, sites, antennas):
-    places = np.sort(np.random.default_rng(seed).uniform(-10, 10, sites))
-    guide = Waveguide(antennas=antennas, sites=places, loss_db_per_m=0.08 * (seed % 2))
-    scenario = dropped(seed, waveguide=guide)
-    scenario = with_harvester(scenario, RECTIFIER) if seed == 3 else scenario
-    placements = np.array([p for p in itertools.combinations(places, antennas) if np.diff(p).min() > 0.00536])
-    top_w = oracle.harvested_w(scenario, placements).min(0).max()
-    for point in solved(at_floors(scenario, 0.0, 0.6 * top_w, 0.97 * top_w, 1.05 * top_w)).points:
-        best = oracle.best_of(scenario, point.scheme, placements, point.energy_floor_w)
-        if best == -np.inf:
-            assert point.status == "infeasible"
-        else:
-            assert point.min_rate_bps_hz == pytest.approx(best, rel=1e-6)
-            assert point.rate_bound_bps_hz == pytest.approx(best, rel=1e-6)
-
-
-def test_many_sites_and_antennas_are_solved():
-    sites = np.linspace(-10, 10, 200)
-    (point,) = solved(shipped([1e-6], waveguide=Waveguide(antennas=32, sites=sites), access=[FDMA()])).points
-    assert set(point.positions_m[0]) <= set(sites)
-    assert point.min_rate_bps_hz > 0.9 * point.rate_bound_bps_hz
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,9 @@ def random_scenario(rng, info=2, energy=2, antennas=2, sites=9, plain=False):
         coupling=sometimes(ProportionalCoupling(rng.uniform(0.2, 0.7)), EqualCoupling()),
     )
     users = [
-        InfoUser(*rng.uniform(-8, 8, 2), weight=sometimes(rng.uniform(0.3, 3), 1), min_rate=sometimes(rng.uniform(0, 3), 0))
+        InfoUser(
+            *rng.uniform(-8, 8, 2), weight=sometimes(rng.uniform(0.3, 3), 1), min_rate=sometimes(rng.uniform(0, 3), 0)
+        )
         for _ in range(info)
     ] + [
         EnergyUser(
@@ -71,7 +73,8 @@ def random_objective(rng, scenario, kind):
     if kind is not LeastTransmitPower:
         return kind(system, 0.0 if kind is LargestFloor else float(floor_w))
     users = [InfoUser(u.x, u.y, min_rate=rng.uniform(0.1, 4)) for u in scenario.info_users] + [
-        EnergyUser(u.x, u.y, harvester=u.harvester, min_energy=W(floor_w and max(floor_w / 2, 1e-30))) for u in scenario.energy_users
+        EnergyUser(u.x, u.y, harvester=u.harvester, min_energy=W(floor_w and max(floor_w / 2, 1e-30)))
+        for u in scenario.energy_users
     ]
     return kind(System.of(Scenario(waveguide=scenario.waveguide, radio=scenario.radio, users=users)))
 
@@ -95,7 +98,7 @@ def laid_out(scenario):
 
 
 def two_slots_reach(objective, gains, value):
-    """Whether some pair of placements has a time τ for the first slot, and 1 - τ for the second, that gives the value."""
+    """Whether some pair of placements gives the value, with some times τ and 1 - τ."""
     system, asked = objective.system, objective.demands(max(value, objective.least_value))
     weights, gains = system.requirements, gains * asked.power
     (first, second), harvests = np.log2(1 + system.snr(gains)), system.harvested(gains)

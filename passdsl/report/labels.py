@@ -115,6 +115,8 @@ class Scale:
     def span(self, values: Iterable[float]) -> str:
         """From the least to the most, with the unit: "0.002 to 0.332 bit/s/Hz"."""
         ordered = sorted(values)
+        if self.unit.endswith("W"):  # powers may lie decades apart
+            return " to ".join(dict.fromkeys(with_unit(value, "W") for value in (ordered[0], ordered[-1])))
         return " to ".join(dict.fromkeys([self(ordered[0]), self(ordered[-1])])) + f" {self.unit}"
 
     def up(self, value: float | None) -> str:

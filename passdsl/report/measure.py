@@ -24,6 +24,8 @@ Range = tuple[float, float]
 LEVEL_WITHIN = 2e-4
 """Two designs that differ by less than this fraction are level. By default a search stops that near its bound."""
 
+_DECIBELS = Scale(1.0, "dB", 3)
+
 # By the study's rule, and whether the users have weights.
 _RATE_NAMES = {
     ("min", False): "Min. rate",
@@ -128,6 +130,24 @@ class Measure:
         """How much better than this point's design the best one can be."""
         value, bound = self.of(point), self.bound(point)
         return None if value is None or bound is None else self.signed(bound - value)
+
+    @property
+    def gap_scale(self) -> Scale:
+        """That of `stated_gap`."""
+        return self.scale if self.more_is_better else _DECIBELS
+
+    def stated_gap(self, point: Point) -> float | None:
+        """The gap as readers compare it. Least powers span decades, so theirs is a ratio, in dB."""
+        value, bound = self.of(point), self.bound(point)
+        if self.more_is_better or value is None or bound is None:
+            return self.gap(point)
+        return 10 * math.log10(value / bound) if min(value, bound) > 0 else None
+
+    def gap_text(self, point: Point) -> str:
+        """With its unit. It is never zero, which would claim the optimum itself."""
+        scale, gap = self.gap_scale, self.stated_gap(point)
+        assert gap is not None
+        return f"{scale.up(max(gap, scale.size / 10**scale.decimals))} {scale.unit}"
 
     def range(self, point: Point) -> Range:
         """For the designs that the point's status speaks of."""

@@ -97,16 +97,18 @@ def _in_words(score: Score) -> str:
     text = f"{len(score.solved):,} of {counted(len(score.pairs), 'point')} scored"
     if out_of_reach := sum(reference.status == Status.INFEASIBLE for _, reference in score.pairs):
         text += f" ({out_of_reach:,} proved out of reach of any placement)"
-    if score.gaps:
+    if len(score.gaps) == 1:
+        text += f". Its gap to the proved bound is {scale.up(score.gaps[0])} {scale.unit}"
+    elif score.gaps:
         text += f". Their mean gap to the proved bound is {score.mean(score.gaps).text(scale)} {scale.unit}"
         text += f", and the worst is {scale.up(max(score.gaps))}"
     if (behind := score.mean(score.shortfalls)).value is not None:
         side = "ahead of" if behind.value < 0 else "behind"
         amount = evolve(behind, value=abs(behind.value)).text(scale)
-        text += f". On average they are {amount} {scale.unit} {side} {name}"
+        text += f". {'It is' if len(score.solved) == 1 else 'On average they are'} {amount} {scale.unit} {side} {name}"
         merits = ((score.measure.range(given)[0], score.measure.range(other)[0]) for given, other in score.pairs)
         if wins := sum(ours - LEVEL_WITHIN * abs(ours) > theirs for ours, theirs in merits):
-            text += f"; they beat it at {counted(wins, 'point')}"
+            text += f"; {name} is beaten at {counted(wins, 'point')}"
     return text
 
 

@@ -138,8 +138,8 @@ def _tally(pairs: list[tuple[float, float]], scale: Scale) -> str:
     amounts = {"better": [gain for gain in gains if gain > 0], "worse": [-gain for gain in gains if gain < 0]}
     counts = {
         "level": len(both) - len(gains),
-        "alone in having a design": sum(ours > theirs == -math.inf for ours, theirs in pairs),
-        "alone in having none": sum(theirs > ours == -math.inf for ours, theirs in pairs),
+        "has the only design": sum(ours > theirs == -math.inf for ours, theirs in pairs),
+        "lacks a design that the other has": sum(theirs > ours == -math.inf for ours, theirs in pairs),
     }
     parts = [f"{word} at {len(by):,} (by {scale.span(by)})" for word, by in amounts.items() if by]
     return joined(*parts, *(f"{words} at {n:,}" for words, n in counts.items() if n)) or "neither has a design"

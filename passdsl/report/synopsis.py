@@ -61,9 +61,9 @@ def outcome(series: list[Series]) -> str:
     text = f"{counts[Status.SOLVED]:,} of {counted(len(points), 'point')} solved{others}."
     if len(by_question(series)) > 1:
         return text
-    if not (gaps := sorted(gap for point in points if (gap := measure.gap(point)) is not None)):
+    if not (gaps := sorted(gap for point in points if (gap := measure.stated_gap(point)) is not None)):
         return text
-    up, unit = measure.scale.up, measure.scale.unit
+    up, unit = measure.gap_scale.up, measure.gap_scale.unit
     spread = f"median {up(gaps[len(gaps) // 2])}, worst {up(gaps[-1])}" if len(gaps) > 1 else up(gaps[0])
     return f"{text} Gap to the bound{' of the weighted sum' * measure.by_rho}: {spread} {unit}."
 
@@ -89,5 +89,7 @@ def front_ends(series: Series, power: Scale) -> dict[str, str]:
     if limit and limit.max_energy_w:
         cells["largest\nfloor met"] = power(limit.max_energy_w)
     if limit and limit.energy_bound_w is not None:
-        cells["no floor\nabove"] = power.up(limit.energy_bound_w)
+        # Where the users' own requirements cannot be met, not even a floor of zero can.
+        none_met = not limit.energy_bound_w and all(point.status == Status.INFEASIBLE for point in series.points)
+        cells["no floor\nabove"] = "none met" if none_met else power.up(limit.energy_bound_w)
     return cells

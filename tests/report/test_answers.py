@@ -46,6 +46,11 @@ def test_a_scheme_leads_only_if_its_design_beats_the_others_bound(noma, verdict)
     assert ("A lead is proved" in text) == ("leads" in verdict)
 
 
+def test_a_design_that_is_far_behind_is_not_called_close_for_its_loose_bound():
+    text = by_scheme(room(50), fdma=rate(5, 9.5), tdma=rate(9), noma=rate(8.995))
+    assert "too close to tell: TDMA, NOMA (nor does the bound rule out FDMA)" in text
+
+
 def test_out_of_reach_needs_a_proof_for_every_scheme():
     assert "proved out of reach" in by_scheme(room(50, access=TWO), tdma=INFEASIBLE, noma=INFEASIBLE)
     assert "not proved that none exists" in by_scheme(room(50, access=TWO), tdma=INFEASIBLE, noma=NOT_FOUND)
@@ -87,7 +92,7 @@ def test_every_proved_lead_is_true_of_the_fronts_that_were_sampled(data):
 def test_under_least_power_the_lower_figure_leads():
     scenario = room(users=NEEDY, study=LeastPower(), access=TWO)
     text = by_scheme(scenario, tdma=power(0.3), noma=power(0.2))
-    assert text.startswith("NOMA leads by 100.0 mW. NOMA: the transmit power is 200 mW (23.01 dBm), proved within 2.0")
+    assert text.startswith("NOMA leads by 100 mW. NOMA: the transmit power is 200 mW (23.01 dBm), proved within 0.044")
     assert "does not rule out TDMA" in by_scheme(scenario, tdma=power(0.3, 0.1), noma=power(0.2))
 
 

@@ -60,11 +60,11 @@ def _extent(series: Series) -> str:
         return f"no point was solved ({listed(STATUSES[point.status] for point in series.points)})"
     if len(solved) > 1:
         return f"the {measure.name.lower()} goes from {at(solved[0])} to {at(solved[-1])}"
-    text, gap = f"the {measure.name.lower()} is {at(solved[0])}", measure.gap(solved[0])
-    if gap is None or measure.by_rho:
+    text = f"the {measure.name.lower()} is {at(solved[0])}"
+    if measure.stated_gap(solved[0]) is None or measure.by_rho:
         return text
     best = "the best placement" if series.is_given(solved[0]) else "the optimum"
-    return f"{text}, proved within {measure.scale.up(gap)} {measure.scale.unit} of {best}"
+    return f"{text}, proved within {measure.gap_text(solved[0])} of {best}"
 
 
 def _against_baselines(series: list[Series]) -> list[str]:

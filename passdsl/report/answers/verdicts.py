@@ -37,6 +37,8 @@ class Verdict:
     leader: Series | None = None
     rivals: tuple[Series, ...] = ()
     """Those that the leader's design does not rule out."""
+    outsiders: tuple[Series, ...] = ()
+    """Where it is close: those that are not ruled out either, though their designs are clearly behind."""
 
 
 @frozen
@@ -77,8 +79,9 @@ def verdict(series: list[Series], floor_w: float) -> Verdict:
         return Verdict(Standing.UNOPPOSED, leader, rivals)
     if best - runner_up > _CLOSE_WITHIN * abs(best):
         return Verdict(Standing.AHEAD, leader, rivals)
-    first, *rest = (each for each in series if each is leader or each in rivals)  # no order is claimed
-    return Verdict(Standing.CLOSE, first, tuple(rest))
+    behind = tuple(each for each in rivals if best - each.found_near(floor_w) > _CLOSE_WITHIN * abs(best))
+    first, *rest = (each for each in series if each in (leader, *rivals) and each not in behind)  # no order is claimed
+    return Verdict(Standing.CLOSE, first, tuple(rest), behind)
 
 
 def best_at(series: list[Series], floor_w: float) -> Series | None:

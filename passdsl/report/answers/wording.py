@@ -25,12 +25,20 @@ def in_words(measure: Measure, verdict: Verdict, favourite: Series | None = None
     text = (_PHRASES_AT_A_PLACEMENT if measure.fixed_placement else _PHRASES)[verdict.standing].format(
         leader=verdict.leader.label if verdict.leader else "",
         rivals=", ".join(each.label for each in verdict.rivals),
-        asked="the floor" if measure.has_floors else "the requirements",
+        asked=_asked(measure, verdict.leader),
         by=by,
     )
+    if verdict.outsiders:
+        text += f" (nor does the bound rule out {', '.join(each.label for each in verdict.outsiders)})"
     if verdict.standing == Standing.CLOSE and favourite and by:
         return f"{text}. As found, {favourite.label} is ahead{by}"
     return text
+
+
+def _asked(measure: Measure, series: Series | None) -> str:
+    if not measure.has_floors:
+        return "the requirements"
+    return "the floor and the requirements" if series and series.scenario.has_requirements else "the floor"
 
 
 def what_a_lead_proves(measure: Measure, stretches: Iterable[Stretch]) -> list[str]:

@@ -83,7 +83,7 @@ def point_data(series: Series, point: Point) -> Data:
 def _facts(series: Series, point: Point) -> list[tuple[str, str]]:
     """A bound and a gap are rounded away from the design, so that they still hold as printed."""
     measure, scale = series.measure, series.measure.scale
-    value, gap, harvested = measure.of(point), measure.gap(point), measure.harvested(point)
+    value, gap, harvested = measure.of(point), measure.stated_gap(point), measure.harvested(point)
     bound = None if point.status == Status.INFEASIBLE else measure.bound(point)
     facts = []
     if value is not None:
@@ -93,7 +93,7 @@ def _facts(series: Series, point: Point) -> list[tuple[str, str]]:
             (measure.bound_name, f"{(scale.up if measure.more_is_better else scale.down)(bound)} {scale.unit}")
         )
     if gap is not None:
-        facts.append(("Gap", f"{scale.up(gap)} {scale.unit}"))
+        facts.append(("Gap", f"{measure.gap_scale.up(gap)} {measure.gap_scale.unit}"))
     if harvested is not None and measure.energy_name != measure.name:
         facts.append((measure.energy_name, with_unit(harvested, "W")))
     if spread := point.placement_error:

@@ -18,7 +18,7 @@ from passdsl.report.plots.chart import (
     unsolved,
 )
 from passdsl.report.series import Series, energy_of, grouped
-from passdsl.results.result import Point
+from passdsl.results.result import GIVEN, Point
 
 MOST_FLOORS = 3
 """Of a front, in a chart whose x axis is a swept field. More would crowd out the schemes."""
@@ -58,7 +58,9 @@ def _front(series: Series, watts_per_unit: float) -> Curve:
         weights = series.scenario.info_weights + series.scenario.energy_weights
         if len(points) > 1 and set(weights) == {1}:  # else the axes are not the users' own
             corner = limit.single_user_energy_bounds_w[0] / watts_per_unit, limit.single_user_rate_bounds_bps_hz[0]
-    return _curve(series, (case_label(series.case), ""), x, points, corner)
+    curve = _curve(series, (case_label(series.case), ""), x, points, corner)
+    # The reference's front has the same bounds, and twice the dots would look like a line.
+    return evolve(curve, bounds=[None] * len(x)) if len(points) > 1 and points[0].method == GIVEN else curve
 
 
 def _curve(

@@ -16,6 +16,8 @@ Numbers = Sequence[float | None]
 _AXIS_MARGIN = 0.06
 _MOST_FLATTENING = 3
 """How many times taller than the values need an axis may get for the sake of their intervals."""
+_LEAST_SHOWN = 0.02
+"""Of the widest interval. On a shorter axis, differences that are mere noise would look like a trend."""
 
 
 @frozen(eq=False, kw_only=True)
@@ -201,8 +203,10 @@ def fit_values(values: Sequence[float], intervals: Sequence[tuple[float, float]]
     span = high - low
     lowest, highest = min([low, *(a for a, _ in intervals)]), max([high, *(b for _, b in intervals)])
     if highest - lowest > _MOST_FLATTENING * span and (span or math.isinf(lowest)):
-        lowest, highest = max(lowest, low - (span or 1) / 4), min(highest, high + (span or 1) / 4)
         widest = max(b - a for a, b in intervals)
+        finite = max((b - a for a, b in intervals if math.isfinite(a)), default=0)
+        beyond = max((span or 1) / 4, _LEAST_SHOWN * finite / 2)
+        lowest, highest = max(lowest, low - beyond), min(highest, high + beyond)
         how_wide = "some reach zero watts" if math.isinf(widest) else f"the widest is ±{widest / 2:.3g}"
         note = f"Intervals run off the axis: {how_wide}. More drops narrow them."
     margin = _AXIS_MARGIN * (highest - lowest if highest - lowest > 1e-6 * abs(highest) else abs(highest) or 1)

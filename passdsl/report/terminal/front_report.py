@@ -40,11 +40,15 @@ def _write_fronts(page: Page, series: list[Series], tables: PointTables) -> None
     if series[0].measure.trades:
         page.heading(f"Each front by its ends: rates in {RATE}, floors in {tables.power.unit}")
         page.tables([tables.ends()], gap=False)
-    rows = {each: tables.rows_of(each) for each in (series if page.everything else drawn)}
+    # A front with no design is told by its ends and its cause.
+    with_rows = [each for each in series if each.solved or page.everything]
+    rows = {each: tables.rows_of(each) for each in with_rows if each in drawn or page.everything}
+    if not rows:
+        return
     shown = {each: page.some(rows[each], _MOST_ROWS) for each in rows}
     page.key(tables.key())
     page.tables(tables.front(each, shown[each]) for each in rows)
-    page.note_omitted(len(rows), len(series), "fronts")
+    page.note_omitted(len(rows), len(with_rows), "fronts")
     page.note_omitted(sum(map(len, shown.values())), sum(map(len, rows.values())), "rows")
 
 

@@ -2,11 +2,12 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 
 from rich.table import Table
 
 from passdsl.notation import prefix_for
-from passdsl.report.labels import RATE, STATUSES, Scale, in_dbm, joined, short
+from passdsl.report.labels import RATE, STATUSES, Scale, in_dbm, joined, listed, short
 from passdsl.report.series import Series
 from passdsl.report.synopsis import floor_scale, front_ends
 from passdsl.report.terminal.page import columns_table
@@ -14,9 +15,29 @@ from passdsl.report.terminal.sketches import colour_of
 from passdsl.results.result import Point, Status
 
 _BINDS = "limited\nby"
-_LONGEST_NAME = 12
+_LONGEST_NAME, _MOST_LIMITERS = 12, 3
+_BINDS_WITHIN = 1.001  # a user with no more than this times what is asked has nothing to spare
 _MOST_IN_FLOOR_UNITS = 1e5  # a harvest with more digits than this takes a unit of its own
 _CONSTRAINTS = {"spacing": "s: two antennas are as close as allowed.", "range": "r: one is at the end of its range."}
+
+
+def _limiters(series: Series, point: Point) -> Iterator[str]:
+    """The users, or the floor on the total, that keep a solved point from being better."""
+    scenario, measure = series.scenario, series.measure
+    shares_one_rate = measure.is_rate and not measure.adds_rates and len(scenario.info_names) > 1
+    if shares_one_rate and point.limiting_info_user is not None:
+        yield scenario.info_names[point.limiting_info_user]
+    for name, iu, rate in zip(scenario.info_names, scenario.info_users, point.rates_bps_hz or (), strict=False):
+        if iu.min_rate and rate <= _BINDS_WITHIN * iu.min_rate:
+            yield name
+    harvested_w, floor_w = measure.harvested(point) or 0, point.energy_floor_w
+    at_floor = bool(floor_w and harvested_w <= _BINDS_WITHIN * floor_w)
+    energies = list(zip(scenario.energy_names, scenario.energy_users, point.energies_w or (), strict=False))
+    if scenario.study.energy == "sum":
+        yield from ["floor"] * at_floor
+    elif energies and (at_floor or measure.is_harvest):
+        yield next(name for name, eu, watts in energies if watts / eu.weight <= _BINDS_WITHIN * harvested_w)
+    yield from (name for name, eu, watts in energies if 0 < watts <= _BINDS_WITHIN * eu.min_energy.watts)
 
 
 class PointTables:
@@ -30,7 +51,8 @@ class PointTables:
         self.rate = Scale.of_rates(rate for point in points for rate in point.rates_bps_hz or ())
         self._slope_size, self._slope_prefix = prefix_for(1000 * self.power.size)
         self._has_slopes = everything and any(p.energy_price_bps_hz_per_w is not None for p in points)
-        self._shows_harvest = any(point.energies_w for point in points) and not self._measure.is_harvest
+        self._shows_harvest = any(point.energies_w for point in points) and (self._measure.trades or everything)
+        self._shows_harvest &= not self._measure.is_harvest
         self._shows_floor = self._measure.has_floors and any(point.energy_floor_w for point in points)
 
     def rows_of(self, series: Series) -> list[list[Point]]:
@@ -70,7 +92,8 @@ class PointTables:
         cells[measure.word if measure.is_rate else f"{measure.word}\n({scale.unit})"] = self._value(series, point)
         if not measure.more_is_better:
             cells["\n(dBm)"] = in_dbm(measure.of(point))
-        cells["gap"] = scale.up(max((gap for each in row if (gap := measure.gap(each)) is not None), default=None))
+        gaps = (gap for each in row if (gap := measure.stated_gap(each)) is not None)
+        cells["gap" if measure.more_is_better else "gap\n(dB)"] = measure.gap_scale.up(max(gaps, default=None))
         if measure.by_rho:
             total, most = point.weighted_sum_per_m, point.weighted_sum_bound_per_m
             cells["sum\n(1/m)"] = f"{total:.4f}" if total else "-"
@@ -85,23 +108,22 @@ class PointTables:
     def _binds(self, series: Series, point: Point) -> str:
         if point.status != Status.SOLVED:
             return ""
-        scenario, names = series.scenario, []
-        if point.limiting_info_user is not None and len(scenario.info_names) > 1 and not series.measure.adds_rates:
-            names.append(scenario.info_names[point.limiting_info_user])
-        if point.limiting_energy_user is not None and ("floor" in point.binding or series.measure.is_harvest):
-            names.append(scenario.energy_names[point.limiting_energy_user])
+        names = listed((short(name, _LONGEST_NAME) for name in _limiters(series, point)), _MOST_LIMITERS, " ")
         letters = "".join(name[0] for name in point.binding if name in _CONSTRAINTS)
-        return " ".join([*(short(name, _LONGEST_NAME) for name in names), letters]).strip()
+        return f"{names} {letters}".strip()
 
     def key(self) -> str:
         measure, points = self._measure, self._points
         given = measure.fixed_placement or any(each.result.reference for each in self._series)
         folded = any(len(row) > 1 for each in self._series for row in self.rows_of(each))
         binds = any(self._binds(each, point) for each in self._series for point in each.points)
+        adds_energies = self._series[0].scenario.study.energy == "sum"
         limiters = {
-            "the IU that takes most": not measure.is_harvest and not measure.adds_rates,
-            "the EU at its floor": measure.has_floors and not measure.is_harvest,
-            "the EU that gets least": measure.is_harvest,
+            "the IU that takes most": measure.is_rate and not measure.adds_rates,
+            "the EU at its floor": measure.trades and not adds_energies,
+            "the floor on the total": measure.trades and adds_energies,
+            "the EU that gets least": measure.is_harvest and not adds_energies,
+            "users at their own minimum": any(each.scenario.has_requirements for each in self._series),
         }
         limited_by = joined(*(text for text, applies in limiters.items() if applies))
         unit = f", {RATE}" if measure.is_rate else ""

@@ -93,8 +93,10 @@ def _write_grid(page: Page, series: list[Series], index: int) -> None:
         }
         if measure.by_rho:
             cells[f"gets\n({power.unit})"] = power(first.min_energy_w)
-        gaps = (gap for each, point in points.items() if (gap := each.measure.gap(point)) is not None)
-        cells["worst\ngap"] = measure.scale.up(max(gaps, default=None))
+        gaps = (gap for each, point in points.items() if (gap := each.measure.stated_gap(point)) is not None)
+        cells["worst\ngap" if measure.more_is_better else "worst gap\n(dB)"] = measure.gap_scale.up(
+            max(gaps, default=None)
+        )
         spreads = [point.placement_error for point in points.values() if point.placement_error]
         if chances := [spread.floor_probability for spread in spreads if spread.floor_probability is not None]:
             cells["floor met\nwith error"] = f"{min(chances):.1%}"

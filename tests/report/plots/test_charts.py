@@ -21,6 +21,7 @@ from passdsl import (
     WeightedSum,
     report,
 )
+from passdsl.report.plots.chart import fit_values
 from passdsl.report.plots.style import even_pages
 from passdsl.units import dBm, nW, uW
 from tests.report.plots import samples
@@ -218,3 +219,9 @@ def test_several_results_share_a_figure_under_their_labels():
     figure = figure_of({"_ours $1": samples.front(), "theirs": samples.named()}, "regions")
     labels = [f"{scheme} ({source})" for source in (r"_ours \$1", "theirs") for scheme in SCHEMES]
     assert key_of(figure)[1] == [*labels, "Upper bound"]
+
+
+def test_means_that_differ_by_noise_are_not_drawn_as_a_trend():
+    (low, high), note = fit_values([5.0, 5.0001], [(2.0, 8.0), (2.0001, 8.0001)])
+    assert high - low > 100 * 0.0001
+    assert "run off" in note

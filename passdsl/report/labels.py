@@ -89,12 +89,12 @@ class Scale:
     decimals: int
 
     @classmethod
-    def of_powers(cls, watts: Iterable[float | None]) -> "Scale":
-        """Four digits for the middle value, and at least three for the least."""
+    def of_powers(cls, watts: Iterable[float | None], digits: int = 3) -> "Scale":
+        """Four digits for the largest value, and at least `digits` for the least."""
         known = sorted(value for value in watts if value) or [1.0]
         known = [value for value in known if value * _WIDEST_RATIO >= known[-1]]
         size, prefix = prefix_for(known[len(known) // 2])
-        decimals = max(3 - _exponent(known[-1] / size), min(2 - _exponent(known[0] / size), 9), 0)
+        decimals = max(3 - _exponent(known[-1] / size), min(digits - 1 - _exponent(known[0] / size), 9), 0)
         return cls(size, f"{prefix}W", decimals)
 
     @classmethod

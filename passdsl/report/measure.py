@@ -217,7 +217,7 @@ class _Reader:
         return Measure(
             name=self.name,
             word="power" if self.least_power else "rate" if self.has_ius else "harvest",
-            scale=Scale.of_powers(values) if in_watts else Scale.of_rates(values),
+            scale=Scale.of_powers(values, digits=4) if in_watts else Scale.of_rates(values),
             of=self.of,
             bound=self.bound,
             more_is_better=not self.least_power,

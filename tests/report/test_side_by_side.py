@@ -33,8 +33,8 @@ def test_two_searches_of_one_problem_are_compared_point_by_point():
     text = prose([ours, theirs])
     assert "refined and paper pose the same problem" in text
     assert (
-        "paper against refined, at 2 shared points: worse at 1 (by 0.500 bit/s/Hz), lacks a design that the other has at 1"
-        in text
+        "paper against refined, at 2 shared points: worse at 1 (by 0.500 bit/s/Hz), "
+        "lacks a design that the other has at 1" in text
     )
 
 

@@ -11,6 +11,8 @@ const STRIP_ROW = 12;
 const MARKER_RADIUS = 4.5;
 const NESTED_MARKER_STEP = 2.5; // A marker that falls on another is drawn this much larger, around it.
 const AXIS_MARGIN = 0.05;
+const LEAST_MARGIN = 1e-4; // Of the values. On a shorter axis, a solver's noise would look like a trend.
+const LETTER_WIDTH = 7.8; // In pixels. Names of schemes are in capitals.
 
 function marker([corners, turn], x, y, radius, attributes, ...children) {
   const reach = corners > 6 ? 0.85 * radius : corners === 3 ? 1.15 * radius : radius; // about equal areas
@@ -38,7 +40,8 @@ function padded(values) {
   if (!values.length) return [0, 1];
   const [low, high] = [least(values), most(values)];
   const margin = AXIS_MARGIN * (high - low > 1e-6 * Math.abs(high) ? high - low : Math.abs(high) || 1);
-  return [low - margin, high + margin];
+  const beyond = Math.max(margin, LEAST_MARGIN * Math.abs(high));
+  return [low - beyond, high + beyond];
 }
 
 /** Round values between the limits, as [value, text]. */
@@ -65,7 +68,7 @@ function axes(box, x, y, xTicks, yTicks, xTitle, yTitle, labelsAt = box.bottom) 
 /** Names at x = 0, 1, ..., on up to two lines, thinned and shortened until they fit. */
 function namedTicks(names, width) {
   const every = Math.ceil(names.length / 12);
-  const letters = Math.floor((width * every) / names.length / 6.5);
+  const letters = Math.floor((width * every) / names.length / LETTER_WIDTH);
   const cut = (line) => (line.length > letters ? `${line.slice(0, letters - 1)}…` : line);
   const fitted = (name) => (name.length > letters ? name.replace(/ (?=\S+$)/, "\n") : name).split("\n").map(cut).join("\n");
   return names.map((name, at) => [at, fitted(name)]).filter(([at]) => at % every === 0);

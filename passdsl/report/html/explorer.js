@@ -208,7 +208,7 @@ function meansSection(view) {
   };
   show(0);
   const groups = view.means.length > 1 && chooser("For", view.means.map((chart) => chart.title), 0, show);
-  return element("div", { class: "means" }, element("h3", {}, "Means over all drops"), element("div", { class: "controls" }, groups), body);
+  return element("div", { class: "means" }, element("h3", {}, "Means over the drops"), element("div", { class: "controls" }, groups), body);
 }
 
 /** The first few, so that the chart stays in sight, and the others on request. */

@@ -70,6 +70,11 @@ class GuideChannel:
         """dφ_u/dx, in rad/m."""
         return self.wavenumber * (self.offsets(x) / self.distances(x) + self.n_eff)
 
+    def fields(self, positions_m: Floats) -> Complexes:
+        """h_u = Σ_n w_n c_u(x_n), of shape (users, ...), for ascending placements of shape (..., antennas)."""
+        size, phase = self.polar(positions_m)
+        return np.asarray((size * np.exp(-1j * phase)) @ self.weights)
+
     def gains(self, positions_m: Floats) -> Floats:
         """A_u² = |Σ_n w_n c_u(x_n)|², of shape (users, ...), for ascending placements of shape (..., antennas)."""
         size, phase = self.polar(positions_m)

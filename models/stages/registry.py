@@ -9,7 +9,7 @@ from passdsl.models.arrays import Floats
 from passdsl.models.objectives.base import Objective
 
 # The module whose `stages_of` builds them. It is imported when it is needed, since Pyomo is slow to import.
-_STAGES = {"guide": "one_guide"}
+_STAGES = {"guide": "one_guide", "several_guides": "several_guides"}
 
 
 def stages_of(scenario: Scenario, objective: Objective, scheme: Scheme, settings: Floats | None) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The search for several guides: precoders for given positions, and the positions themselves."""

@@ -14,6 +14,9 @@ _CHECKERS = {
     "time_slots": "slot_cuts",
     "amplitudes": "amplitude_cuts",
     "sites": "sites",
+    "sdma": "precoding.schemes",
+    "rsma": "precoding.schemes",
+    "precoded_tdma": "precoding.schemes",
 }
 # These serve any scheme and objective, and themselves refuse a transmitter that they do not fit.
 _GENERAL = ("sites",)

@@ -22,8 +22,8 @@ class GuideHull:
 
     least_power = 1
 
-    def __init__(self, guide: GuideChannel, rail: Rail) -> None:
-        self.nodes, self.cells = _nodes(guide, rail)
+    def __init__(self, guide: GuideChannel, rail: Rail, step: float = _NODE_STEP) -> None:
+        self.nodes, self.cells = _nodes(guide, rail, step)
         """Ascending nodes on the rail, and whether antennas may sit between each pair of neighbours."""
         total = guide.weights.sum()
         self.antenna_shares = guide.weights / total
@@ -56,14 +56,14 @@ def _distances(guide: GuideChannel, left: Floats, right: Floats) -> Floats:
     return np.hypot(along - np.clip(along, left, right), guide.across_m[:, None])
 
 
-def _nodes(guide: GuideChannel, rail: Rail) -> tuple[Floats, Flags]:
+def _nodes(guide: GuideChannel, rail: Rail, step: float) -> tuple[Floats, Flags]:
     nodes = np.unique(np.concatenate([rail.low_m, rail.high_m]))
     loss_scale_m = _LOSS_SCALE_NP / guide.decay_per_m if guide.decay_per_m else math.inf
     while True:
         left, right = nodes[:-1], nodes[1:]
         cells = right <= rail.high_m[rail.stretch_of(left)]
         scale_m = _distances(guide, left, right).min(0, initial=loss_scale_m)
-        wide = cells & (right - left > _NODE_STEP * scale_m)
+        wide = cells & (right - left > step * scale_m)
         if not wide.any():
             return nodes, cells
         nodes = np.sort(np.concatenate([nodes, (left + right)[wide] / 2]))

@@ -80,7 +80,9 @@ def _swept(goal: Goal, x: Floats, precoders: Complexes, cost: Cost, sharpness: f
     users = count + len(inputs_w)
     for m, (guide, rail, span) in enumerate(zip(guides.guides, guides.rails, guides.spans, strict=True)):
         wavelength = math.tau / guide.wavenumber
-        ends = rail.nearest(np.array([guide.along_m[:users].min() - _BEYOND_M, guide.along_m[:users].max() + _BEYOND_M]))
+        ends = rail.nearest(
+            np.array([guide.along_m[:users].min() - _BEYOND_M, guide.along_m[:users].max() + _BEYOND_M])
+        )
         grid = np.arange(*ends, wavelength / _STEPS_PER_WAVELENGTH)
         for n in range(span.start, span.stop):
             places = rail.nearest(np.append(grid, x[n] + wavelength * _NEAR_STEPS))

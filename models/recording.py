@@ -16,7 +16,7 @@ _EQUAL_WITHIN = 1e-7  # rounding must not decide between equals
 
 def figures(objective: Objective, scheme: Scheme, design: Design) -> dict[str, Any]:
     system, required = objective.system, objective.required
-    costs = scheme.costs(design.shares)
+    costs = scheme.costs(design.shares)[: system.iu_count]
     # The EU nearest to what is asked of it; if nothing is, the one that harvests least for its weight.
     asked_w = required.energies_w if required.energies_w.any() else system.requirements.energy_weights
     margins = np.divide(design.energies_w, asked_w, out=np.full(len(asked_w), np.inf), where=asked_w > 0)

@@ -28,7 +28,7 @@ def _levelled(rates: Floats, weights: Floats, spare: float) -> Floats:
     """What to add to each rate, `spare` in all, for the largest min rate / weight: water-filling."""
     order = np.argsort(rates / weights)
     level = ((spare + np.cumsum(rates[order])) / np.cumsum(weights[order])).min()
-    return np.maximum(level * weights - rates, 0)
+    return np.asarray(np.maximum(level * weights - rates, 0))
 
 
 class Rsma(PrecodedScheme):
@@ -60,20 +60,22 @@ class Rsma(PrecodedScheme):
 
     def shared_out(self, objective: Objective, capacities: Floats, harvested_w: Floats) -> dict[str, Floats]:
         """The common rate first makes up the minimum rates, and the rest goes where the objective gains most."""
-        weights, parts = objective.system.requirements.rate_weights, self._making_up(objective.system, capacities)
+        weights, pushed = objective.system.requirements.rate_weights, objective.per_unit
+        parts = self._making_up(objective.required.rates_bps_hz, capacities)
         private, (common,) = _private_and_common(capacities)
         if (spare := common - parts.sum()) > 0:
-            if objective.per_unit.rate_sum_bps_hz:
+            if pushed.rate_sum_bps_hz:
                 parts[np.lexsort((private + parts, -weights))[0]] += spare
             else:
-                parts += _levelled(private + parts, weights, spare)
+                weights = pushed.rates_bps_hz if pushed.asks_rates else weights
+                parts[weights > 0] += _levelled((private + parts)[weights > 0], weights[weights > 0], spare)
         return {"common_rates_bps_hz": parts * min(common / max(parts.sum(), 1e-300), 1)}
 
     @staticmethod
-    def _making_up(system: System, capacities: Floats) -> Floats:
+    def _making_up(min_rates_bps_hz: Floats, capacities: Floats) -> Floats:
         """The parts that bring each IU to its minimum rate, or as near as the common rate allows."""
         private, (common,) = _private_and_common(capacities)
-        short: Floats = np.maximum(system.requirements.min_rates_bps_hz - private, 0)
+        short: Floats = np.maximum(min_rates_bps_hz - private, 0)
         return short * (common / short.sum()) if short.sum() > common else short
 
     def formulate(self, model: Any, capacities: list[Any], maths: Any) -> tuple[list[Any], list[Any]]:
@@ -104,14 +106,16 @@ class Rsma(PrecodedScheme):
         assert shares.precoders_sqrt_w is not None
         capacities, _ = self.received(system, settings, shares.precoders_sqrt_w / np.sqrt(system.power_w))
         if shares.common_rates_bps_hz is None:
-            shares = evolve(shares, common_rates_bps_hz=self._making_up(system, capacities))
+            parts = self._making_up(system.requirements.min_rates_bps_hz, capacities)
+            shares = evolve(shares, common_rates_bps_hz=parts)
         elif (total := shares.common_rates_bps_hz.sum()) * EASED > (common := _private_and_common(capacities)[1][0]):
             raise Malformed(f"common_rates_bps_hz sum to {total}, and not every IU can decode more than {common}.")
         return super().design(system, settings, shares)
 
     def costs(self, shares: Shares) -> Floats:
         """The power of each IU's beam, and its part of the common beam's."""
-        assert shares.precoders_sqrt_w is not None and shares.common_rates_bps_hz is not None
+        assert shares.precoders_sqrt_w is not None
+        assert shares.common_rates_bps_hz is not None
         powers, parts = power_of(shares.precoders_sqrt_w[0]).sum(1), shares.common_rates_bps_hz
         return np.asarray(powers[: len(parts)] + powers[len(parts)] * parts / max(parts.sum(), 1e-300))
 

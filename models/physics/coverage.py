@@ -33,7 +33,7 @@ def received_power(
     for part in np.array_split(flat, len(flat) * widest // _TERMS_AT_ONCE + 1):
         channels = [GuideChannel.of(guide, radio, part).fields(row) for guide, row in zip(guides, rows, strict=True)]
         powers.append((np.abs(precoders @ np.array(channels)) ** 2).sum(0))
-    return (radio.wavelength / (4 * math.pi)) ** 2 * np.concatenate(powers).reshape(places.shape[:-1])
+    return np.asarray((radio.wavelength / (4 * math.pi)) ** 2 * np.concatenate(powers).reshape(places.shape[:-1]))
 
 
 def _rows(scenario: Scenario, positions_m: Any, places_xyz_m: Floats) -> list[Floats]:

@@ -34,7 +34,7 @@ class Links:
 
     @property
     def count(self) -> int:
-        return self.signal.shape[-1]
+        return int(self.signal.shape[-1])
 
     def sides(self, received: Floats) -> tuple[Floats, Floats]:
         """The left and the right side of each link, from received powers of shape (..., slots, beams, users)."""

@@ -47,7 +47,10 @@ class Plan:
         rates, common = design.rates_bps_hz, design.shares.common_rates_bps_hz
         extra = rates - system.requirements.min_rates_bps_hz
         share = np.zeros(len(rates)) if common is None else common / np.maximum(rates, 1e-300)
-        time, outputs = slot_times(design.shares), scheme.received(system, design.settings, scaled_precoders(system, design))[1]
+        time, outputs = (
+            slot_times(design.shares),
+            scheme.received(system, design.settings, scaled_precoders(system, design))[1],
+        )
         return cls(
             time=time,
             extra_rates=np.where(extra > _NEGLIGIBLE * rates.sum(), extra, 0),

@@ -52,7 +52,7 @@ class Decodings:
     def capacities(self, received: Floats) -> Floats:
         """log2(1 + SINR), of shape (..., decodings), from scaled powers of shape (..., slots, beams, users)."""
         interference = (np.swapaxes(received, -1, -2)[..., self.slot, self.user, :] * self.heard).sum(-1)
-        return np.log1p(received[..., self.slot, self.beam, self.user] / (1 + interference)) / LN2
+        return np.asarray(np.log1p(received[..., self.slot, self.beam, self.user] / (1 + interference)) / LN2)
 
 
 class PrecodedScheme(Scheme):
@@ -130,7 +130,9 @@ class PrecodedScheme(Scheme):
         nulls = np.zeros((*precoders.shape[:2], len(design.gains)), bool)
         for k in np.flatnonzero(design.rates_bps_hz):
             nulls[decodings.slot[k], :, k] = decodings.heard[k] & precoders[decodings.slot[k], decodings.beam[k]].any()
-        precoders = retuned(scaled_channels(system, design.settings), precoders, nulls, scaled_channels(system, settings))
+        precoders = retuned(
+            scaled_channels(system, design.settings), precoders, nulls, scaled_channels(system, settings)
+        )
         capacities, harvested_w = self.received(system, settings, precoders)
         return self.rates(capacities, design.shares).T, harvested_w @ slot_times(design.shares)
 

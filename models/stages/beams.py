@@ -184,7 +184,7 @@ class MovingAntennas:
         assign(m.start_m, x)
 
     def settings(self) -> Floats:
-        return self._start + read(self.model.move).reshape(self._start.shape) / self.model.wavenumber.value
+        return np.asarray(self._start + read(self.model.move).reshape(self._start.shape) / self.model.wavenumber.value)
 
     def turns(self) -> Complexes:
         """What each guide's precoder entries are multiplied by, of shape (slots, 1, guides)."""

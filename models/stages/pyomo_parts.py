@@ -12,7 +12,7 @@ FLOOR_MARGIN = 1e-8
 """Ipopt meets a constraint to about 1e-10, so it is asked for this fraction more than a requirement."""
 
 
-def parameter(*indices: range) -> Any:
+def parameter(*indices: Any) -> Any:
     return pyo.Param(*indices, mutable=True, initialize=1.0, within=pyo.Any)
 
 

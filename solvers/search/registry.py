@@ -8,7 +8,12 @@ from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.search.goal import Search
 
 # The module whose `search_for` makes it, by the transmitter's kind. A run imports only those that it needs.
-_SEARCHES = {"guide": "one_guide", "array": "baselines", "several_guides": "precoded.search", "digital_array": "precoded.search"}
+_SEARCHES = {
+    "guide": "one_guide",
+    "array": "baselines",
+    "several_guides": "precoded.search",
+    "digital_array": "precoded.search",
+}
 
 
 def search_for(system: System, method: Method, ipopt: Ipopt) -> Search:

@@ -209,6 +209,9 @@ def _levels_dbm(received_power: ReceivedPower | None, plan: _Plan, frame: Frame)
 
 def _watts(received_power: ReceivedPower | None, plan: _Plan, places_xyz_m: Any) -> Any:
     scenario, point = plan.scenario, plan.point
+    if point.precoders_sqrt_w is not None:
+        precoders = point.precoders_sqrt_w[plan.slot]
+        return coverage.received_power(scenario, plan.rows, places_xyz_m, precoders_sqrt_w=precoders)
     if point.transmit_power_w is not None:
         scenario = replaced(scenario, radio=replaced(scenario.radio, power=W(point.transmit_power_w)))
     return (received_power or coverage.received_power)(scenario, plan.rows[0], places_xyz_m)

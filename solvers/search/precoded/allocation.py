@@ -8,7 +8,7 @@ import math
 from collections.abc import Hashable, Iterable
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import astuple, evolve, frozen
 
 from passdsl.models.arrays import Floats
 from passdsl.models.design import Design
@@ -47,7 +47,8 @@ class Allocator:
         If no precoders meet the requirements, some that come near.
         """
         objective = self.objective
-        key = objective.system, self.scheme.key, type(objective), objective.floor_w, settings.tobytes()
+        asked = np.hstack(astuple(objective.required) + astuple(objective.per_unit))
+        key = objective.system, self.scheme.key, type(objective), asked.tobytes(), settings.tobytes()
         if key not in self.settled:
             self.settled[key] = self._opened(settings, objective.value(near) if near else math.inf)
         if near and objective.value(near) > objective.value(self.settled[key]):
@@ -107,7 +108,10 @@ class Allocator:
         objective, scheme, system = self.objective, self.scheme, self.objective.system
         best = design
         for _ in range(_REFINEMENTS):
-            before, solved = objective.value(best), None if self._has_one_plan and not self._splits(design) else self._solved(design, moving=False)
+            before, solved = (
+                objective.value(best),
+                None if self._has_one_plan and not self._splits(design) else self._solved(design, moving=False),
+            )
             design = design if solved is None else solved
             if not self._splits(design) and (solved is None or system.eu_count > 2 or not harvests_linearly(system)):
                 simpler, plan = scheme.without_common_beam or scheme, Plan.of(system, scheme, design)

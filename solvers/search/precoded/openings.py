@@ -83,7 +83,7 @@ def served_together(channels: Complexes, weights: Floats) -> list[Floats]:
     for _ in range(min(users, chains)):
         grown = sorted({tuple(sorted((*group, k))) for group in groups for k in range(users) if k not in group})
         rates = {group: _zero_forced_rates(channels, weights, np.isin(np.arange(users), group)) for group in grown}
-        groups = sorted(grown, key=lambda group: -(weights @ rates[group]))[:GROUPS]  # noqa: B023
+        groups = sorted(grown, key=lambda group: -(weights @ rates[group]))[:GROUPS]
         found |= {(rates[group] > 0).tobytes(): rates[group] for group in groups}
     return sorted(found.values(), key=lambda rates: -(weights @ rates))
 

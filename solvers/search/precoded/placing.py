@@ -22,12 +22,10 @@ from passdsl.solvers.search.precoded.allocation import Allocator
 from passdsl.solvers.search.precoded.population import Population, gathered
 from passdsl.solvers.search.precoded.scouting import favoured, rival_plans
 
-import os
-P = lambda k, d: float(os.environ.get(k, d))
-_SWEEPS, _SCOUTING_SWEEPS = int(P("SW", 12)), 3
+_SWEEPS, _SCOUTING_SWEEPS = 12, 3
 _SCOUTING_AIM = 0.9  # of the bound, while there is no design to take the aim from
 _RUNNERS_UP, _CLOSE_BEHIND = 2, 0.9  # so many other plans get a full round, if they reach this share of the value
-_PATIENCE = int(P("PAT", 2))  # rounds in a row without a gain
+_PATIENCE = 2  # rounds in a row without a gain
 _PATIENCE_WITHOUT_DESIGN = 6
 _GAIN = 0.05  # of the gap to the bound: a round that closes less has not gained
 _FRESH = 0.25, 1.0  # the share of the trials that start at random, in even and in odd rounds
@@ -43,7 +41,13 @@ class Placing:
     def __init__(
         self, allocator: Allocator, method: Refined, incumbent: Incumbent, bound: float, rng: np.random.Generator
     ) -> None:
-        self._allocator, self._method, self._incumbent, self._bound, self._rng = allocator, method, incumbent, bound, rng
+        self._allocator, self._method, self._incumbent, self._bound, self._rng = (
+            allocator,
+            method,
+            incumbent,
+            bound,
+            rng,
+        )
         self._objective, self._scheme, self._system = allocator.objective, allocator.scheme, allocator.objective.system
         self._guides = cast(SeveralGuides, self._system.transmitter)
         self._tolerance = self._objective.tolerance(method.threshold, bound)
@@ -105,16 +109,14 @@ class Placing:
         if not links.count:  # nothing is asked, so any settings will do
             return self._incumbent.try_settings(gathered(self._guides, links, 1, rng)[0])
         slots, _, users, _ = links.signal.shape
-        trials = min(max(int(_WORK / (slots * beams * users**3)), _FEWEST_TRIALS), int(P("TR",1)*self._method.restarts))
+        trials = min(max(int(_WORK / (slots * beams * users**3)), _FEWEST_TRIALS), self._method.restarts)
         settings = gathered(self._guides, links, trials, rng)
         if elite and (kept := round(trials * (1 - fresh))):
             settings[:kept] = np.array(elite)[np.arange(kept) % len(elite)]
         population = Population(self._guides, links, channel_units(system) * math.sqrt(demands.power), settings, rng)
         population.evolve(sweeps)
         self._elite = [population.settings[0], *self._elite[: _ELITE - 1]]
-        d = self._judge(population.settings[0], population.precoders[0], demands.power, own)
-        if P("V",0): print(fresh, "aim %.3f"%aim, "pred", np.round(aim-np.log2(population.costs[[0,1,3,7,-1]]),3), "got %.3f"%self._objective.value(d))
-        return d
+        return self._judge(population.settings[0], population.precoders[0], demands.power, own)
 
     def _judge(self, settings: Floats, precoders: Complexes, power: float, own: int) -> Design:
         """Polish a trial from its own precoders, which fall a little short of the links."""

@@ -8,22 +8,20 @@ from passdsl.models.precoding.links import Links
 from passdsl.models.transmitters.several_guides import SeveralGuides
 from passdsl.solvers.search.precoded.columns import Table, realigned, saving_form
 
-import os
-P = lambda k, d: float(os.environ.get(k, d))
 # A link may fall short at a price. At first that is low, so that antennas can trade one user for another.
-_SOFTNESS = P("S0",0.3), P("S1",0.02)
-_FIRMNESS = P("F0",0.3), P("F1",3.0)  # drawn between these, so that some trials take long steps and others careful ones
-_MOVES_PER_ANTENNA = P("MV",1.5)
-_MOST_FORCED = int(P("FO",2))  # antennas that must leave their places in a visit, which gets a guide off its local optimum
+_SOFTNESS = 0.3, 0.02
+_FIRMNESS = 0.3, 3.0  # drawn between these, so that some trials take long steps and others careful ones
+_MOVES_PER_ANTENNA = 1.5
+_MOST_FORCED = 2  # antennas that must leave their places in a visit, which gets a guide off its local optimum
 _SWEEPS_PER_TABLE = 2
 _SWEEPS_BEFORE_SELECTION = 2
-_REPLACED = P("REP",0.15)  # after each sweep this share of the trials, the worst, gives way to copies of the best
+_REPLACED = 0.15  # after each sweep this share of the trials, the worst, gives way to copies of the best
 _SETTLING_STEPS = 4
 
 
 def gathered(guides: SeveralGuides, links: Links, count: int, rng: np.random.Generator) -> Floats:
     """Random settings (count, slots, antennas). Each guide gathers at two users who are near it, or between them."""
-    wanted = links.signal.any((1, 3))
+    wanted = np.asarray(links.signal.any((1, 3)))
     slots, rows = len(wanted), []
     for guide, rail in zip(guides.guides, guides.rails, strict=True):
         spots = rail.nearest(guide.along_m)

@@ -70,12 +70,14 @@ def _long_slots(objective: Objective, plan: Plan) -> Iterator[Plan]:
 def _groups(objective: Objective, rng: np.random.Generator) -> list[Floats]:
     """The rates of the best few groups of IUs of each size, over some channels that the guides could give."""
     system, weights = objective.system, np.maximum(rates_wanted(objective), 1e-9)
-    samples = np.clip(_SAMPLING_WORK // (system.iu_count * cast(SeveralGuides, system.transmitter).chains), 1, _MOST_SAMPLES)
+    samples = np.clip(
+        _SAMPLING_WORK // (system.iu_count * cast(SeveralGuides, system.transmitter).chains), 1, _MOST_SAMPLES
+    )
     found = [rates for _ in range(samples) for rates in served_together(_gathered_channels(system, rng), weights)]
     found += list(np.diag(system.single_user_limits()[0]))
     by_size: dict[int, dict[bytes, Floats]] = {}
     for rates in sorted(found, key=lambda rates: -(weights @ rates)):
-        if len(of_size := by_size.setdefault(np.count_nonzero(rates), {})) < GROUPS:
+        if len(of_size := by_size.setdefault(int(np.count_nonzero(rates)), {})) < GROUPS:
             of_size.setdefault((rates > 0).tobytes(), rates)
     best = [rates for size, of_size in by_size.items() if size for rates in of_size.values()]
     return sorted(best, key=lambda rates: -(weights @ rates))[:_MOST_GROUPS] or [np.ones(system.iu_count)]

@@ -91,7 +91,7 @@ def _longest(inverse_roots: Complexes, changes: Complexes, values: Floats, moves
 
 
 def widest_margin(links: Links, channels: Complexes, tolerance: float = _TOLERANCE) -> Covariances:
-    """For channels of shape (slots, users, chains). Rounding may end the steps early, so check what you take from it."""
+    """For channels of shape (slots, users, chains). Rounding may end the steps early, so check the answer."""
     slots, beams, chains = *links.signal.shape[:2], channels.shape[-1]
     if not (count := links.count):  # any covariance will do
         factors = np.zeros((slots, beams, chains, chains), complex)
@@ -103,7 +103,8 @@ def widest_margin(links: Links, channels: Complexes, tolerance: float = _TOLERAN
     slack, margin, order = np.ones(count), 0.0, slots * beams * chains + count
     newton = np.zeros((len(y) + 1, len(y) + 1))
     newton[-1, :-1], newton[:-1, -1] = programme.unit, -programme.unit
-    roots, best = np.linalg.cholesky(np.stack([x, z])), (np.inf, x, margin, y)
+    roots: Complexes = np.linalg.cholesky(np.stack([x, z]))
+    best = np.inf, x, margin, y
     for _ in range(_MOST_STEPS):
         primal = programme.needed + margin * programme.unit - programme.measure(x)
         dual = -programme.spread(y) - z
@@ -114,7 +115,7 @@ def widest_margin(links: Links, channels: Complexes, tolerance: float = _TOLERAN
         if error < tolerance or error > 1e3 * best[0]:
             break
         try:
-            inverse_roots = np.linalg.inv(roots)
+            inverse_roots: Complexes = np.linalg.inv(roots)
             z_inverse = _adjoint(inverse_roots[1]) @ inverse_roots[1]
             newton[:-1, :-1] = programme.schur(x, z_inverse)
             newton[range(count), range(count)] += slack / y[:count]

@@ -66,7 +66,9 @@ def test_clicking_a_point_shows_its_antennas_shares_and_users(opened):
 
 def test_the_chart_draws_each_bound_above_its_rate(opened):
     result = samples.front()
-    loose = [attrs.evolve(p, rate_bound_bps_hz=p.min_rate_bps_hz + 0.5) if p.rates_bps_hz else p for p in result.points]
+    loose = [
+        attrs.evolve(p, objective_bound_bps_hz=p.min_rate_bps_hz + 0.5) if p.rates_bps_hz else p for p in result.points
+    ]
     page = opened(attrs.evolve(result, points=tuple(loose)))
 
     def heights(selector):

@@ -64,17 +64,22 @@ class SinrCosts:
     def __init__(self, reach: Reach, energy: EnergyPrices, data: Any) -> None:
         part = Part(data, "private", "interference", "common", "energy")
         channels, count = fixed_channels(reach), reach.iu_count
-        self._private, self._interference = part.weights("private", count), part.weights("interference", count)
-        self._common, self._energy = part.weights("common", count), part.weights("energy", reach.eu_count + 1)
-        self._reach, self._receivers, at_eus = reach, energy, self._energy @ energy.receivers
-        self._earnings = max(
-            _best_private_earnings(channels, self._private, self._interference, at_eus),
-            float(best_earnings(channels, np.append(self._common, at_eus))),
+        self.private, self.interference = part.weights("private", count), part.weights("interference", count)
+        self.common, self.energy = part.weights("common", count), part.weights("energy", reach.eu_count + 1)
+        at_eus = self.energy @ energy.receivers
+        self.earnings = max(
+            _best_private_earnings(channels, self.private, self.interference, at_eus),
+            float(best_earnings(channels, np.append(self.common, at_eus))),
         )
 
-    def rules_out(self, needs: Needs, rates: PrivateRates) -> Flags:
-        applies = (self._private * sinr_for(rates.low) >= self._interference).all(1)
-        common = rates.common_sinr * self._common / self._reach.peak_snr
-        cost = rates.least_power(self._private / self._reach.peak_snr + common) + common.sum(1)
-        cost += self._energy @ self._receivers.needed_levels(needs) ** 2
-        return np.asarray(applies & exceeds(cost, needs.power * self._earnings))
+
+def too_costly(costs: list[SinrCosts], reach: Reach, power: float, needed_levels: Floats, rates: PrivateRates) -> Flags:
+    """Of shape (costs, ranges of the common rate)."""
+    private, interference, common, energy, earnings = (
+        np.array([getattr(each, name) for each in costs])[:, None]
+        for name in ("private", "interference", "common", "energy", "earnings")
+    )
+    applies = (private * sinr_for(rates.low) >= interference).all(-1)
+    common = rates.common_sinr * common / reach.peak_snr
+    cost = rates.least_power(private / reach.peak_snr + common) + common.sum(-1) + energy @ needed_levels**2
+    return np.asarray(applies & exceeds(cost, power * earnings))

@@ -15,11 +15,11 @@ from passdsl.models.arrays import Flags, Floats
 from passdsl.models.design import Malformed
 from passdsl.models.objectives.attainment import Attainment
 from passdsl.models.objectives.base import Objective
-from passdsl.models.proofs.certificates import Certificate, largest_value
+from passdsl.models.proofs.certificates import Certificate, largest_value, number_in
 from passdsl.models.proofs.precoding.beams import AngleCover, BeamInequality, beam_sides
 from passdsl.models.proofs.precoding.capacity import GuideCapacity, KnownCapacity
 from passdsl.models.proofs.precoding.energy import EnergyPrices
-from passdsl.models.proofs.precoding.known_channels import LinkPrices, SinrCosts
+from passdsl.models.proofs.precoding.known_channels import LinkPrices, SinrCosts, too_costly
 from passdsl.models.proofs.precoding.rate_costs import PrivateRates
 from passdsl.models.proofs.precoding.reach import Needs, Reach, reach_of
 from passdsl.models.proofs.precoding.slots import SlotInequality, most_energy
@@ -92,18 +92,19 @@ class OneSlotProof(Proof):
         """The lower and the upper ends of the ranges of the common rate that are not ruled out."""
 
     def _still_open(self, needs: Needs, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        closed = np.zeros(len(low), dtype=bool)
-        for rates in PrivateRates.each(self.reach, needs, low, high):
-            closed |= self._closed(needs, rates)
-        return low[~closed], high[~closed]
+        for demand in range(1 + bool(needs.demands.rate_sum_bps_hz)):
+            if len(low):
+                still = ~self._closed(needs, PrivateRates.each(self.reach, needs, low, high)[demand])
+                low, high = low[still], high[still]
+        return low, high
 
     def _closed(self, needs: Needs, rates: PrivateRates) -> Flags:
         reach, power = self.reach, needs.power
         closed = rates.empty
         if self.beams:
             closed |= exceeds(*beam_sides(self.beams, power, self.energy.needed_levels(needs), rates)).any(0)
-        for costs in self.costs:
-            closed |= costs.rules_out(needs, rates)
+        if self.costs:
+            closed |= too_costly(self.costs, reach, needs.power, self.energy.needed_levels(needs), rates).any(0)
         if reach.iu_count and not closed.all():
             # Each beam costs what it would if its IU were alone; the common beam, what the weakest IU needs of it.
             common = rates.common_sinr * (np.arange(reach.iu_count) == reach.peak_snr.argmin()) / reach.peak_snr
@@ -132,8 +133,6 @@ class RsmaProof(OneSlotProof):
 
     def open_ranges(self, needs: Needs) -> tuple[Floats, Floats]:
         """Every IU decodes the common beam, so its rate is at most the least of their capacities."""
-        if self.reach.iu_count <= 1:  # one beam can then do all that two do
-            return self._still_open(needs, np.zeros(1), np.zeros(1))
         cuts = _FIRST_CUTS * (1 + ROUNDING) * needs.capacities.min()
         low, high = self._still_open(needs, cuts[:-1], cuts[1:])
         for _ in range(_ROUNDS):
@@ -149,35 +148,37 @@ class TdmaProof(Proof):
 
     def __init__(self, reach: Reach, certificate: Any) -> None:
         super().__init__(reach)
-        part = Part(certificate, "slots", "one_slot")
-        self._slots = [SlotInequality(reach, each) for each in part.each("slots")]
-        self._one_slot = None if part.one("one_slot") is None else SdmaProof(reach, part.one("one_slot"))
-        if self._one_slot and reach.iu_count > 1:
-            raise Malformed("its certificate is for one slot, and there are several.")
+        self._slots = [SlotInequality(reach, each) for each in Part(certificate, "slots").each("slots")]
 
     def _rules_out(self, needs: Needs) -> bool:
         if exceeds((needs.demands.rates_bps_hz / needs.capacities).sum(), 1.0):
             return True
-        if self._one_slot and self._one_slot.rules_out(needs.demands):
-            return True
         return any(each.rules_out(needs) for each in self._slots)
 
 
-_PROOFS: dict[str, Callable[[Reach, Any], Proof]] = {"sdma": SdmaProof, "rsma": RsmaProof, "precoded_tdma": TdmaProof}
+# By the key that a scheme is solved as. With fewer than two IUs, that is SDMA's.
+_PROOFS: dict[str, Callable[[Reach, Any], Proof]] = {"sdma": SdmaProof, "rsma": RsmaProof, "tdma": TdmaProof}
 
 
-def _bound(reach: Reach, objective: Objective, scheme: Scheme, weights: Any) -> float:
-    proof = _PROOFS[scheme.proof](reach, weights)
+def _bound(reach: Reach, objective: Objective, scheme: Scheme, certificate: Any) -> float:
+    """A certificate may name a `value` that it rules out. If it does rule that out, no search is needed."""
+    if not isinstance(certificate, dict):
+        raise Malformed("its certificate is not an object.")
+    weights = {key: part for key, part in certificate.items() if key not in ("kind", "value")}
+    proof, ceiling = _PROOFS[scheme.solved_as(reach.iu_count)](reach, weights), objective.single_user_bound()
 
     def excess(value: float) -> float:
         return math.inf if proof.rules_out(objective.demands(value)) else -math.inf
 
-    return largest_value(objective, excess, objective.single_user_bound())
+    if "value" in certificate:
+        claimed = max(number_in(certificate["value"], "value"), objective.least_value)
+        if claimed <= ceiling and excess(claimed) > 0:
+            return claimed if claimed > objective.least_value else -math.inf
+    return largest_value(objective, excess, ceiling)
 
 
 def bound(objective: Objective, scheme: Scheme, certificate: Certificate) -> float:
-    weights = {key: part for key, part in certificate.items() if key != "kind"}
-    return _bound(reach_of(objective.system), objective, scheme, weights)
+    return _bound(reach_of(objective.system), objective, scheme, certificate)
 
 
 def attainment(objective: Objective) -> Attainment:
@@ -187,4 +188,5 @@ def attainment(objective: Objective) -> Attainment:
 
 def refutes(objective: Objective, scheme: Scheme, settings: Floats, certificate: Any) -> bool:
     """Whether it is proved that no precoders let these settings meet the requirements. Raises `Malformed`."""
-    return _bound(Reach.of_settings(objective.system, settings), attainment(objective), scheme, certificate) < 1
+    share = attainment(objective)
+    return _bound(Reach.of_settings(objective.system, settings), share, scheme, certificate) < 1 and not share.is_trivial

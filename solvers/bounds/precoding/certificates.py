@@ -28,7 +28,7 @@ _HIGH_SINR = 100.0
 def _sdma(reach: Reach, objective: Objective) -> Certificate:
     draft = Draft(reach, objective, SdmaProof)
     if draft.settled:
-        return draft.certificate
+        return draft.finished()
     steps, demands = OneSlot(draft), objective.demands(draft.bound)
     if demands.rate_sum_bps_hz:
         steps.limit_capacity()
@@ -69,7 +69,7 @@ def _rsma(reach: Reach, objective: Objective) -> Certificate:
     """The limit on the sum of the rates is cheap and often the tighter, so it comes first."""
     draft = Draft(reach, objective, RsmaProof)
     if draft.settled:
-        return draft.certificate
+        return draft.finished()
     steps = OneSlot(draft)
     steps.limit_capacity()
     if reach.channels is None or objective.involves_rates:
@@ -78,28 +78,27 @@ def _rsma(reach: Reach, objective: Objective) -> Certificate:
 
 
 def _tdma(reach: Reach, objective: Objective) -> Certificate:
-    """With one slot there is no time to share, and SDMA's inequalities are tighter."""
-    if reach.iu_count <= 1:
-        return {"one_slot": _sdma(reach, objective)}
     draft = Draft(reach, objective, TdmaProof)
     if not draft.settled:
         prices = SlotPrices(reach, with_rates=objective.involves_rates)
         draft.descend(lambda needs: {"slots": [prices.propose(needs)]}, ROUNDS)
-    return draft.certificate
+    return draft.finished()
 
 
 _PROPOSERS: dict[str, Callable[[Reach, Objective], Certificate]] = {
     "sdma": _sdma,
     "rsma": _rsma,
-    "precoded_tdma": _tdma,
+    "tdma": _tdma,
 }
 
 
 def certificate_for(objective: Objective, scheme: Scheme) -> Certificate:
     """A certificate for `proved_bound`. A poor solve makes its bound loose, and never wrong."""
-    return {"kind": scheme.proof} | _PROPOSERS[scheme.proof](reach_of(objective.system), objective.eased)
+    propose = _PROPOSERS[scheme.solved_as(objective.system.iu_count)]
+    return {"kind": scheme.proof} | propose(reach_of(objective.system), objective.eased)
 
 
 def refutation_for(objective: Objective, scheme: Scheme, settings: Floats) -> Certificate:
     """A certificate for `refutes`: that no precoders let these settings meet the requirements, if that is so."""
-    return _PROPOSERS[scheme.proof](Reach.of_settings(objective.system, settings), attainment(objective))
+    propose = _PROPOSERS[scheme.solved_as(objective.system.iu_count)]
+    return propose(Reach.of_settings(objective.system, settings), attainment(objective))

@@ -15,7 +15,7 @@ from passdsl.models.proofs.precoding.weights import LARGEST_WEIGHT, SMALLEST_WEI
 from passdsl.models.requirements import Demands
 
 # Values are bracketed to this share of themselves, and an improvement by less than the second is not pursued.
-_RESOLUTION, _WORTH_PURSUING = 2e-5, 2e-4
+_RESOLUTION, _WORTH_PURSUING = 4e-6, 2e-4
 # Where the bound can be exact, both are this instead.
 _EXACT_RESOLUTION = 1e-7
 # A value this far under the single-user bound is as good as none.
@@ -70,8 +70,8 @@ class Draft(Generic[P]):
     def __init__(self, reach: Reach, objective: Objective, read: Callable[[Reach, Any], P]) -> None:
         self.reach, self.objective, self._read = reach, objective, read
         self.certificate: Certificate = {}
-        self.proof = read(reach, {})
-        self.open_value, self.bound = bracket(objective, self.proof.rules_out, objective.single_user_bound())
+        self.proof, self._ceiling = read(reach, {}), objective.single_user_bound()
+        self.open_value, self.bound = bracket(objective, self.proof.rules_out, self._ceiling)
 
     @property
     def settled(self) -> bool:
@@ -108,11 +108,14 @@ class Draft(Generic[P]):
             if self.settled or not self.offer(propose(self.needs), exact=exact):
                 return
 
-    def prune(self, lists: Iterable[list[Any]]) -> None:
-        """Take out of these lists, which are in the certificate, every inequality that the bound does not need."""
-        value = self.objective.least_value if self.settled else self.bound * (1 + _RESOLUTION)
+    def finished(self, lists: Iterable[list[Any]] = ()) -> Certificate:
+        """The certificate and the value that it rules out. These lists in it lose what that value does not need."""
+        if self.bound >= self._ceiling:
+            return {}
+        value = self.objective.least_value if self.bound == -math.inf else self.bound
         for parts in lists:
             for part in list(parts):
                 parts.pop(place := parts.index(part))
                 if not self.read(self.certificate).rules_out(self.objective.demands(value)):
                     parts.insert(place, part)
+        return self.certificate | {"value": min(value, LARGEST_WEIGHT)}

@@ -128,5 +128,4 @@ class OneSlot(Generic[P]):
         certificate = self.draft.certificate
         lists = [certificate.get(key, []) for key in ("beams", "costs")]
         lists += [cover["inequalities"] for cover in certificate.get("angles", [])]
-        self.draft.prune([parts for parts in lists if len(parts) > 1])
-        return certificate
+        return self.draft.finished([parts for parts in lists if len(parts) > 1])

@@ -1,148 +1,233 @@
-"""Small systems with several chains, and good designs for them from a route that shares nothing with the bounds.
-
-A design's channels have free phases, and any size up to that of its antennas in phase. Real designs are among these,
-and the bounds claim to cover them all.
-"""
+"""Small systems with several chains, and designs for them from routes that share nothing with the bounds."""
 
 import json
 import math
-from types import SimpleNamespace
 
 import casadi
 import numpy as np
 from attrs import evolve, frozen
 
+from passdsl import (
+    SDMA,
+    DigitalArray,
+    EnergyUser,
+    InfoUser,
+    LinearHarvester,
+    LogisticHarvester,
+    MeasuredHarvester,
+    ParetoFront,
+    Radio,
+    Scenario,
+    Waveguide,
+)
+from passdsl.dsl.declarations.baseline_systems import PINCHING
+from passdsl.dsl.declarations.hardware import EqualCoupling, ProportionalCoupling
+from passdsl.models.access.registry import PRECODED_SCHEMES
 from passdsl.models.objectives.attainment import Attainment
-from passdsl.models.physics.channel import GuideChannel
-from passdsl.models.physics.harvesters import Linear
-from passdsl.models.physics.rail import Rail
+from passdsl.models.objectives.largest_floor import LargestFloor
+from passdsl.models.objectives.least_power import LeastTransmitPower
+from passdsl.models.objectives.max_min_rate import MaxMinRate
+from passdsl.models.objectives.sum_rate import SumRate
 from passdsl.models.proofs.checker import proved_bound
-from passdsl.models.proofs.precoding.reach import reach_of
-from passdsl.models.requirements import Demands, Requirements
+from passdsl.models.requirements import Demands
 from passdsl.models.system import System
 from passdsl.solvers.bounds.precoding.certificates import certificate_for
+from passdsl.units import W, nW, uW
+from tests import guides_oracle
 
-SCHEMES = ("sdma", "rsma", "precoded_tdma")
-HALF_LENGTH_M = 10.0
-WATTS_PER_GAIN = 1e-5
+SCHEMES = ("sdma", "rsma", "tdma")
+ARRAY = DigitalArray.key
+HARVESTERS = (
+    LinearHarvester(0.5),
+    LogisticHarvester(uW(0.5), 4e6, uW(0.3)),
+    MeasuredHarvester([nW(20), nW(200), uW(1), uW(3)], [nW(1), nW(30), uW(0.5), uW(0.7)]),
+)
+_RECEIVED_W = 1e-6  # about what a user gets from the default radio
 
 
-@frozen(eq=False)
-class Room:
-    along_m: np.ndarray
-    across_m: np.ndarray
-    """From each user to each guide."""
-    noise_w: np.ndarray
-    antennas: int = 2
-    decay_per_m: float = 0.0
-    fixed: np.ndarray | None = None
-    """Channels of shape (slots, users, chains) that stand in for the guides."""
-    curve: object = Linear(0.5)
+def room(rng, ius, eus, guides, snr_db, *, varied=False):
+    """Users at random. If `varied`, so are each guide's hardware and each user's weight, noise and harvester."""
 
-    @classmethod
-    def random(cls, rng, ius, eus, guides, snr_db, *, fixed=False, **others):
-        x, y = rng.uniform(-8, 8, (2, ius + eus))
-        across_m = np.hypot(y[:, None] - (np.arange(guides) + 0.5) * 16 / guides + 8, 3)
-        noise_w = WATTS_PER_GAIN / 9 * 10 ** -(snr_db / 10 + rng.uniform(0, 0.5, ius))
-        channels = np.exp(2j * np.pi * rng.random((1, *across_m.shape))) / across_m if fixed else None
-        return cls(x, across_m, noise_w, fixed=channels, **others)
-
-    @property
-    def counts(self):
-        """K, J and M."""
-        return len(self.noise_w), len(self.along_m) - len(self.noise_w), self.across_m.shape[1]
-
-    def amplitude(self, user, guide, x, maths=np):
-        """What an antenna at x adds."""
-        distance = maths.sqrt((x - self.along_m[user]) ** 2 + self.across_m[user, guide] ** 2)
-        return maths.exp(-self.decay_per_m * (x + HALF_LENGTH_M)) / distance / math.sqrt(self.antennas)
-
-    def system(self, rail=None, **requirements):
-        (ius, eus, guides), weights = self.counts, np.full(self.antennas, self.antennas**-0.5)
-        transmitter = SimpleNamespace(
-            guides=[
-                GuideChannel(self.along_m, across_m, 587.0, 1.4, -HALF_LENGTH_M, self.decay_per_m, weights)
-                for across_m in self.across_m.T
-            ],
-            rails=[rail or Rail(np.array([-HALF_LENGTH_M]), np.array([HALF_LENGTH_M]), 0.005, self.antennas)] * guides,
-            fixed_channels=self.fixed,
+    def guide(y):
+        if not varied:
+            return Waveguide(antennas=2, y=y)
+        mounts = ({}, {}, {"sites": tuple(np.linspace(-6, 6, 7))}, {"keep_out": ((-3, 1),)})
+        return Waveguide(
+            length=rng.uniform(15, 20),
+            height=rng.uniform(2, 4),
+            antennas=rng.integers(1, 4),
+            loss_db_per_m=rng.choice([0, 0.3]),
+            coupling=(EqualCoupling(), ProportionalCoupling(0.4))[rng.integers(2)],
+            x=rng.uniform(-1, 1),
+            y=y,
+            **mounts[rng.integers(len(mounts))],
         )
-        plain = Requirements(np.ones(ius), np.zeros(ius), np.ones(eus), np.zeros(eus))
-        curves = (self.curve,) * eus
-        system = System(transmitter, 10.0, WATTS_PER_GAIN, self.noise_w, curves, evolve(plain, **requirements))
-        transmitter.peak_gains = reach_of(system).peak_gains
-        return system
+
+    def spread():
+        return 2 ** rng.uniform(-1, 1) if varied else 1.0
+
+    noise_w, places = _RECEIVED_W * 10 ** (-snr_db / 10), rng.uniform(-8, 8, (ius + eus, 2))
+    users = [InfoUser(*xy, noise=W(noise_w * spread()), weight=spread()) for xy in places[:ius]]
+    users += [EnergyUser(*xy, harvester=HARVESTERS[varied * rng.integers(3)], weight=spread()) for xy in places[ius:]]
+    return Scenario(
+        name="room",
+        waveguide=[guide(16 * (m + 0.5) / guides - 8) for m in range(guides)],
+        radio=Radio(),
+        users=users,
+        access=[SDMA()],
+        baselines=[DigitalArray()],
+        study=ParetoFront(),
+    )
 
 
 def certified(objective, scheme):
     """The certificate, as it is read back from a file."""
-    return json.loads(json.dumps(certificate_for(objective, SimpleNamespace(proof=scheme))))
+    return json.loads(json.dumps(certificate_for(objective, PRECODED_SCHEMES[scheme]), allow_nan=False))
 
 
 def bound(objective, scheme, certificate=None):
     certificate = certified(objective, scheme) if certificate is None else certificate
-    return proved_bound(objective, SimpleNamespace(proof=scheme), certificate)
+    return proved_bound(objective, PRECODED_SCHEMES[scheme], certificate)
 
 
 @frozen(eq=False)
 class Figures:
+    system: System
     rates: np.ndarray
     energies_w: np.ndarray
+    power: float
 
     @classmethod
-    def of(cls, room, scheme, channels, precoders, shares):
-        """Precoders are (slots, chains, beams), with a power of at most 1 a slot; under RSMA the last beam is common.
+    def of(cls, system, scheme, channels, precoders, shares):
+        """Channels (slots, users, chains) have the factor λ/4π, and precoders (slots, chains, beams) are over √P.
 
-        `shares` divide the time under TDMA, and the common rate under RSMA.
+        Under RSMA the last beam is common. `shares` divide the time under TDMA, and the common rate under RSMA.
         """
-        ius = room.counts[0]
-        received_w = WATTS_PER_GAIN * np.abs(channels @ precoders) ** 2
-        energies_w, snr = room.curve.output(received_w[:, ius:].sum(-1)), received_w[:, :ius] / room.noise_w[:, None]
-        if scheme == "precoded_tdma":
+        ius, power = system.iu_count, (np.abs(precoders) ** 2).sum((1, 2)).max()
+        received_w = system.power_w * np.abs(channels @ precoders) ** 2
+        inputs_w, snr = received_w[:, ius:].sum(-1), received_w[:, :ius] / system.noise_w[:, None]
+        energies_w = np.reshape([curve.output(inputs_w[:, j]) for j, curve in enumerate(system.curves)], (-1, len(snr)))
+        if scheme == "tdma" and ius:
             own = snr[range(ius), range(ius)]
-            return cls(shares * np.log2(1 + own[:, 0] / (1 + own[:, 1:].sum(1))), shares @ energies_w)
+            return cls(system, shares * _bits(own[:, 0] / (1 + own[:, 1:].sum(1))), energies_w @ shares, power)
         private = snr[0, :, : -1 if scheme == "rsma" else None]
-        others = (private * (1 - np.eye(*private.shape))).sum(1)
-        rates = np.log2(1 + np.diag(private) / (1 + others))
-        if scheme == "rsma":
-            rates += shares * np.log2(1 + snr[0, :, -1] / (1 + private.sum(1))).min()
-        return cls(rates, energies_w[0])
+        rates = _bits(np.diag(private) / (1 + (private * (1 - np.eye(*private.shape))).sum(1)))
+        if scheme == "rsma" and ius:
+            rates += shares * _bits(snr[0, :, -1] / (1 + private.sum(1))).min()
+        return cls(system, rates, energies_w[:, 0], power)
 
-    def attainment(self, system):
+    def attainment(self):
         """An objective of which these figures have the value 1."""
-        return Attainment(system, asked=Demands(self.rates, self.energies_w))
+        return Attainment(self.system, asked=Demands(self.rates, self.energies_w))
+
+    def questions(self, rng):
+        """Each objective with requirements that these figures meet, some of them only just; and their value."""
+
+        def system(share_of_rates, share_of_energies):
+            requirements = evolve(
+                self.system.requirements,
+                min_rates_bps_hz=share_of_rates * self.rates,
+                min_energies_w=share_of_energies * self.energies_w,
+                sums_energy=bool(rng.integers(2)),
+            )
+            return evolve(self.system, requirements=requirements)
+
+        def some():
+            return system(*(rng.choice([0, 0, 0.6, 1], len(each)) for each in (self.rates, self.energies_w)))
+
+        def floor_w(system):
+            return float(system.requirements.floor_met_w(self.energies_w)) if len(self.energies_w) else 0.0
+
+        weights = self.system.requirements.rate_weights
+        if self.rates.any() or self.energies_w.any():
+            yield self.attainment(), 1.0
+            yield LeastTransmitPower(system(1, 1)), 1 / self.power
+        if len(self.rates):
+            yield MaxMinRate(asked := some(), floor_w(asked)), (self.rates / weights).min()
+            yield SumRate(asked := some(), floor_w(asked)), weights @ self.rates
+        if len(self.energies_w):
+            yield LargestFloor(asked := some()), floor_w(asked)
 
 
-def _norm(parts):
-    return sum(casadi.sum2(part**2) for part in parts)
+def _bits(sinr):
+    return np.log1p(sinr) / math.log(2)
 
 
-def optimised(room, scheme, rng, floor_share=0.0, *, sum_rate=False, starts=2):
-    """The best of a few local optima of the minimum or the sum of the rates.
+def _shape(scheme, ius, eus):
+    """The numbers of slots and beams."""
+    return (max(ius, 1), 1 + (eus > 1)) if scheme == "tdma" else (1, ius + min(eus, 1) + (scheme == "rsma"))
 
-    Each EU's mean input is at least this share of the most that the worst placed EU could get alone, over the number of EUs.
-    """
-    (ius, eus, guides), opti = room.counts, casadi.Opti()
-    timed = scheme == "precoded_tdma"
-    slots, beams = (ius, 1 + (eus > 1)) if timed else (1, ius + min(eus, 1) + (scheme == "rsma"))
-    gains = (np.abs(room.fixed[0]) ** 2 if room.fixed is not None else room.antennas / room.across_m**2).sum(1)
-    floor = floor_share * gains[ius:].min(initial=1) / max(eus, 1)
-    shares, private, common = opti.variable(ius), opti.variable(ius), opti.variable()
-    opti.subject_to([shares >= 0, casadi.sum1(shares) == 1, common >= 0])
-    snr, inputs, unknowns = WATTS_PER_GAIN / room.noise_w, 0, []
+
+def placement(scenario, system, rng):
+    """An allowed row for each guide, gathered near a user."""
+    users = [*scenario.info_users, *scenario.energy_users]
+    return [rail.legal(rng.normal(rng.choice(users).x, 0.3, rail.antennas)) for rail in system.transmitter.rails]
+
+
+def array_channel(scenario, system):
+    return system.transmitter.channels(np.empty(0)) * scenario.radio.wavelength / (4 * math.pi)
+
+
+def drawn_design(scenario, key, scheme, rng):
+    """A real design: regularised zero forcing, with some power in beams towards the EUs."""
+    system = System.of(scenario, key)
+    ius, (slots, beams) = system.iu_count, _shape(scheme, system.iu_count, system.eu_count)
+    channels, precoders = [], []
     for slot in range(slots):
-        x, phases = opti.variable(guides, room.antennas), opti.variable(ius + eus, guides)
-        real, imaginary = opti.variable(guides, beams), opti.variable(guides, beams)
-        sizes = casadi.blockcat(
-            [[casadi.sum2(room.amplitude(u, m, x[m, :], casadi)) for m in range(guides)] for u in range(ius + eus)]
-        )
-        h = sizes * casadi.cos(phases), sizes * casadi.sin(phases)
-        if room.fixed is not None:
-            h = (casadi.MX(part[slot % len(part)]) for part in (room.fixed.real, room.fixed.imag))
-        h_real, h_imaginary = h
+        pinching = key == PINCHING
+        h = guides_oracle.channel(scenario, placement(scenario, system, rng)) if pinching else None
+        h = h if pinching else array_channel(scenario, system)
+        served = h[:ius] * np.sqrt(system.power_w / system.noise_w)[:, None]
+        served = served[slot : slot + 1] if scheme == "tdma" else served
+        inverse = np.linalg.inv(np.eye(h.shape[1]) + served.conj().T @ served)
+        others = h[rng.integers(len(h), size=beams - len(served))].conj().T
+        others[:, : others.shape[1] - (scheme == "rsma")] = inverse @ others[:, : others.shape[1] - (scheme == "rsma")]
+        w = np.hstack([inverse @ served.conj().T, others])
+        channels.append(h)
+        precoders.append(w / np.linalg.norm(w, axis=0) * np.sqrt(rng.dirichlet(np.ones(beams))))
+    scale, shares = rng.choice([1 - 1e-12, 0.3]), rng.dirichlet(np.ones(ius)) if ius else None
+    return Figures.of(system, scheme, np.array(channels), scale * np.array(precoders), shares)
+
+
+def _sizes(scenario, guide, x):
+    """Each user's |h| from one guide, in 1/m, were its antennas all in phase."""
+    fraction, count = getattr(guide.coupling, "fraction", None), guide.antennas
+    shares = fraction * (1 - fraction) ** np.arange(count) if fraction else np.full(count, 1 / count)
+    carried = np.sqrt(shares) * 10 ** (-guide.loss_db_per_m * (x - guide.ends[0]) / 20)
+    users = [*scenario.info_users, *scenario.energy_users]
+    distances = [((x - u.x) ** 2 + (guide.y - u.y) ** 2 + guide.height**2) ** 0.5 for u in users]
+    return casadi.vertcat(*(casadi.sum1(carried / r) for r in distances))
+
+
+def optimised(scenario, key, scheme, rng, floor_share=0.0, *, sum_rate=False, starts=2):
+    """The best of a few local optima of the minimum or the sum of the rates, where the guides' phases are free.
+
+    No real design does better than the best of these, and the bounds claim to cover them all. Each EU's mean input is
+    at least this share of the most that the worst placed EU could get alone, over the number of EUs.
+    """
+    system, opti = System.of(scenario, key), casadi.Opti()
+    ius, eus, chains, timed = system.iu_count, system.eu_count, len(scenario.guides), scheme == "tdma"
+    (slots, beams), gains, weights = _shape(scheme, ius, eus), system.peak_gains, system.requirements.rate_weights
+    floor, root_eta = floor_share * gains[ius:].min(initial=1) / max(eus, 1), scenario.radio.wavelength / (4 * math.pi)
+    shares, private, common, least = opti.variable(ius), opti.variable(ius), opti.variable(), opti.variable()
+    opti.subject_to([shares >= 0, casadi.sum1(shares) == 1, common >= 0])
+    snr, inputs, unknowns, bends = system.watts_per_gain / system.noise_w, 0, [], 0
+    for slot in range(slots):
+        real, imaginary, phases = opti.variable(chains, beams), opti.variable(chains, beams), None
+        if key == PINCHING:
+            phases, rows = opti.variable(ius + eus, chains), [opti.variable(each.antennas) for each in scenario.guides]
+            sizes = casadi.horzcat(*(_sizes(scenario, *pair) for pair in zip(scenario.guides, rows, strict=True)))
+            h_real, h_imaginary = sizes * casadi.cos(phases), sizes * casadi.sin(phases)
+            for guide, row, start in zip(scenario.guides, rows, placement(scenario, system, rng), strict=True):
+                low, high = (start, start) if guide.sites or guide.keep_out else guide.ends
+                opti.subject_to(opti.bounded(low, row, high))
+                opti.set_initial(row, start)
+            bends += 1e-9 * casadi.sumsqr(phases)
+        else:
+            h = array_channel(scenario, system) / root_eta
+            h_real, h_imaginary = casadi.MX(h.real), casadi.MX(h.imag)
         powers = (h_real @ real - h_imaginary @ imaginary) ** 2 + (h_real @ imaginary + h_imaginary @ real) ** 2
-        opti.subject_to(casadi.sum1(_norm([real, imaginary])) <= 1)
-        opti.subject_to(opti.bounded(-HALF_LENGTH_M, casadi.vec(x), HALF_LENGTH_M))
+        opti.subject_to(casadi.sumsqr(real) + casadi.sumsqr(imaginary) <= 1)
         inputs += (shares[slot] if timed else 1) * casadi.sum2(powers)
         for k in [slot] if timed else range(ius):
             own, heard = 0 if timed else k, beams - (scheme == "rsma")
@@ -151,33 +236,33 @@ def optimised(room, scheme, rng, floor_share=0.0, *, sum_rate=False, starts=2):
             if scheme == "rsma":
                 sinr = snr[k] * powers[k, -1] / (noise + snr[k] * powers[k, own])
                 opti.subject_to(common <= casadi.log(1 + sinr) / math.log(2))
-        unknowns.append((x, phases, real, imaginary, h_real, h_imaginary))
+        unknowns.append((phases, real, imaginary, h_real, h_imaginary))
     rates = shares * private if timed else private + shares * common * (scheme == "rsma")
     if floor and eus:
         opti.subject_to(inputs[ius:] / floor >= 1 + 1e-6)
-    least = opti.variable()
-    opti.subject_to([rates >= least, least >= 0])
-    worth = casadi.sum1(rates) if sum_rate else least
-    opti.minimize(-worth / min(1, snr.min() * gains[:ius].min()) + 1e-9 * sum(casadi.sumsqr(u[1]) for u in unknowns))
-    opti.solver("ipopt", {"print_time": False, "expand": True}, {"print_level": 0, "sb": "yes", "max_iter": 150})
+    opti.subject_to([rates >= least * weights, least >= 0])
+    worth = casadi.dot(weights, rates) if sum_rate else least
+    opti.minimize(bends - worth / min(1, snr.min() * gains[:ius].min()))
+    settings = {"print_level": 0, "sb": "yes", "max_iter": 150, "bound_relax_factor": 0}
+    opti.solver("ipopt", {"print_time": False, "expand": True, "detect_simple_bounds": True}, settings)
 
     found = []
     for _ in range(starts):
         opti.set_initial(shares, 1 / ius)
-        for x, phases, real, imaginary, *_ in unknowns:
-            opti.set_initial(x, np.tile(rng.choice(room.along_m, (guides, 1)), room.antennas) + rng.normal(size=x.shape))
-            opti.set_initial(phases, rng.uniform(0, 2 * np.pi, phases.shape))
+        for phases, real, imaginary, *_ in unknowns:
+            if phases is not None:
+                opti.set_initial(phases, rng.uniform(0, 2 * np.pi, phases.shape))
             for part in (real, imaginary):
-                opti.set_initial(part, rng.normal(size=part.shape) / math.sqrt(2 * guides * beams))
+                opti.set_initial(part, rng.normal(size=part.shape) / math.sqrt(2 * chains * beams))
         try:
             value = opti.solve_limited().value
         except RuntimeError:
             value = opti.debug.value
-        channels = np.array([np.reshape(value(u[4]) + 1j * value(u[5]), (-1, guides)) for u in unknowns])
-        precoders = np.array([np.reshape(value(u[2]) + 1j * value(u[3]), (guides, -1)) for u in unknowns])
-        precoders /= np.linalg.norm(precoders, axis=(1, 2), keepdims=True)
+        channels = np.array([np.reshape(value(u[3]) + 1j * value(u[4]), (-1, chains)) for u in unknowns])
+        precoders = np.array([np.reshape(value(u[1]) + 1j * value(u[2]), (chains, -1)) for u in unknowns])
+        precoders /= np.linalg.norm(precoders, axis=(1, 2), keepdims=True) * (1 + 1e-12)
         split = np.maximum(np.atleast_1d(value(shares)), 0)
-        figures = Figures.of(room, scheme, channels * (1 - 1e-8), precoders, split / split.sum())
+        figures = Figures.of(system, scheme, channels * root_eta, precoders, split / split.sum())
         short = eus and np.min(np.atleast_1d(value(inputs))[ius:]) < 0.999 * floor
-        found.append((not short, figures.rates.sum() if sum_rate else figures.rates.min(), figures))
+        found.append((not short, weights @ figures.rates if sum_rate else (figures.rates / weights).min(), figures))
     return max(found, key=lambda each: each[:2])[2]

@@ -168,25 +168,30 @@ def array_channel(scenario, system):
     return system.transmitter.channels(np.empty(0)) * scenario.radio.wavelength / (4 * math.pi)
 
 
+def _zero_forcing(system, scheme, slot, h, rng):
+    """Regularised, and with a random share of the power in each beam. The other beams point at random users."""
+    ius, beams = system.iu_count, _shape(scheme, system.iu_count, system.eu_count)[1]
+    served = h[:ius] * np.sqrt(system.power_w / system.noise_w)[:, None]
+    served = served[slot : slot + 1] if scheme == "tdma" else served
+    w = np.vstack([served, h[rng.integers(len(h), size=beams - len(served))]]).conj().T
+    nulled = beams - (scheme == "rsma")
+    w[:, :nulled] = np.linalg.solve(np.eye(h.shape[1]) + served.conj().T @ served, w[:, :nulled])
+    shares = rng.dirichlet(np.where(np.arange(beams) < len(served), 3, 0.3))
+    return w / np.linalg.norm(w, axis=0) * np.sqrt(shares)
+
+
 def drawn_design(scenario, key, scheme, rng):
-    """A real design: regularised zero forcing, with some power in beams towards the EUs."""
+    """A real design, at the full power or well under it."""
     system = System.of(scenario, key)
-    ius, (slots, beams) = system.iu_count, _shape(scheme, system.iu_count, system.eu_count)
-    channels, precoders = [], []
-    for slot in range(slots):
-        pinching = key == PINCHING
-        h = guides_oracle.channel(scenario, placement(scenario, system, rng)) if pinching else None
-        h = h if pinching else array_channel(scenario, system)
-        served = h[:ius] * np.sqrt(system.power_w / system.noise_w)[:, None]
-        served = served[slot : slot + 1] if scheme == "tdma" else served
-        inverse = np.linalg.inv(np.eye(h.shape[1]) + served.conj().T @ served)
-        others = h[rng.integers(len(h), size=beams - len(served))].conj().T
-        others[:, : others.shape[1] - (scheme == "rsma")] = inverse @ others[:, : others.shape[1] - (scheme == "rsma")]
-        w = np.hstack([inverse @ served.conj().T, others])
-        channels.append(h)
-        precoders.append(w / np.linalg.norm(w, axis=0) * np.sqrt(rng.dirichlet(np.ones(beams))))
-    scale, shares = rng.choice([1 - 1e-12, 0.3]), rng.dirichlet(np.ones(ius)) if ius else None
-    return Figures.of(system, scheme, np.array(channels), scale * np.array(precoders), shares)
+    channels = [
+        guides_oracle.channel(scenario, placement(scenario, system, rng))
+        if key == PINCHING
+        else array_channel(scenario, system)
+        for _ in range(_shape(scheme, system.iu_count, system.eu_count)[0])
+    ]
+    precoders = np.array([_zero_forcing(system, scheme, slot, h, rng) for slot, h in enumerate(channels)])
+    scale, shares = rng.choice([1 - 1e-12, 0.3]), rng.dirichlet(np.ones(system.iu_count)) if system.iu_count else None
+    return Figures.of(system, scheme, np.array(channels), scale * precoders, shares)
 
 
 def _sizes(scenario, guide, x):
@@ -212,6 +217,7 @@ def optimised(scenario, key, scheme, rng, floor_share=0.0, *, sum_rate=False, st
     shares, private, common, least = opti.variable(ius), opti.variable(ius), opti.variable(), opti.variable()
     opti.subject_to([shares >= 0, casadi.sum1(shares) == 1, common >= 0])
     snr, inputs, unknowns, bends = system.watts_per_gain / system.noise_w, 0, [], 0
+    all_rows, derived = [], []
     for slot in range(slots):
         real, imaginary, phases = opti.variable(chains, beams), opti.variable(chains, beams), None
         if key == PINCHING:
@@ -221,12 +227,18 @@ def optimised(scenario, key, scheme, rng, floor_share=0.0, *, sum_rate=False, st
             for guide, row, start in zip(scenario.guides, rows, placement(scenario, system, rng), strict=True):
                 low, high = (start, start) if guide.sites or guide.keep_out else guide.ends
                 opti.subject_to(opti.bounded(low, row, high))
-                opti.set_initial(row, start)
+            all_rows.append(rows)
             bends += 1e-9 * casadi.sumsqr(phases)
         else:
             h = array_channel(scenario, system) / root_eta
             h_real, h_imaginary = casadi.MX(h.real), casadi.MX(h.imag)
-        powers = (h_real @ real - h_imaginary @ imaginary) ** 2 + (h_real @ imaginary + h_imaginary @ real) ** 2
+        units = casadi.DM(np.append(snr, np.ones(eus)) ** -0.5 * np.ones((beams, 1))).T
+        received = opti.variable(ius + eus, beams), opti.variable(ius + eus, beams)  # an IU's over its noise
+        products = h_real @ real - h_imaginary @ imaginary, h_real @ imaginary + h_imaginary @ real
+        for part, product in zip(received, products, strict=True):
+            opti.subject_to(casadi.vec(part * units - product) == 0)
+            derived.append((part, product / units))
+        powers = (received[0] * units) ** 2 + (received[1] * units) ** 2
         opti.subject_to(casadi.sumsqr(real) + casadi.sumsqr(imaginary) <= 1)
         inputs += (shares[slot] if timed else 1) * casadi.sum2(powers)
         for k in [slot] if timed else range(ius):
@@ -249,11 +261,18 @@ def optimised(scenario, key, scheme, rng, floor_share=0.0, *, sum_rate=False, st
     found = []
     for _ in range(starts):
         opti.set_initial(shares, 1 / ius)
-        for phases, real, imaginary, *_ in unknowns:
+        for rows in all_rows:
+            for row, start in zip(rows, placement(scenario, system, rng), strict=True):
+                opti.set_initial(row, start)
+        for slot, (phases, real, imaginary, *h) in enumerate(unknowns):
             if phases is not None:
                 opti.set_initial(phases, rng.uniform(0, 2 * np.pi, phases.shape))
-            for part in (real, imaginary):
-                opti.set_initial(part, rng.normal(size=part.shape) / math.sqrt(2 * chains * beams))
+            h_real, h_imaginary = (opti.value(part, opti.initial()) for part in h)
+            w = _zero_forcing(system, scheme, slot, (h_real + 1j * h_imaginary) * root_eta, rng)
+            opti.set_initial(real, w.real)
+            opti.set_initial(imaginary, w.imag)
+        for part, expression in derived:
+            opti.set_initial(part, opti.value(expression, opti.initial()))
         try:
             value = opti.solve_limited().value
         except RuntimeError:

@@ -189,4 +189,6 @@ def attainment(objective: Objective) -> Attainment:
 def refutes(objective: Objective, scheme: Scheme, settings: Floats, certificate: Any) -> bool:
     """Whether it is proved that no precoders let these settings meet the requirements. Raises `Malformed`."""
     share = attainment(objective)
-    return _bound(Reach.of_settings(objective.system, settings), share, scheme, certificate) < 1 and not share.is_trivial
+    return (
+        _bound(Reach.of_settings(objective.system, settings), share, scheme, certificate) < 1 and not share.is_trivial
+    )

@@ -24,15 +24,15 @@ SNR = 1e8
 class Case:
     """Channels in levels, two IUs first, and what the users get from precoders of unit power."""
 
-    def __init__(self, channels, precoders, *, common=False):
+    def __init__(self, channels, precoders, *, common=False, snr=SNR):
         channels, precoders = np.array(channels, complex), np.array(precoders, complex)
         system = System.of(room(np.random.default_rng(0), 2, len(channels) - 2, 2, 0))
-        system = evolve(system, noise_w=np.full(2, system.watts_per_gain / SNR))
+        system = evolve(system, noise_w=np.full(2, system.watts_per_gain / snr))
         self.reach = Reach(system, np.ones(len(channels)), np.abs(channels)[..., None], {}, channels[None])
         self.energy = EnergyPrices(self.reach, None)
         received = np.abs(channels @ precoders) ** 2 / np.linalg.norm(precoders) ** 2
-        private = SNR * received[:2, : -1 if common else None]
-        self.common = common * np.log2(1 + SNR * received[:2, -1] / (1 + private.sum(1))).min(keepdims=True)
+        private = snr * received[:2, : -1 if common else None]
+        self.common = common * np.log2(1 + snr * received[:2, -1] / (1 + private.sum(1))).min(keepdims=True)
         self.rates = np.log2(1 + np.diag(private) / (1 + (private * (1 - np.eye(*private.shape))).sum(1)))
         self.inputs = received[2:].sum(1)
 
@@ -86,10 +86,15 @@ def test_streams_and_spectrum_where_both_ius_hear_one_guide_best():
 
 
 def test_streams_at_an_sinr_of_one():
-    case = apart([0.5, 0.5])
-    case.reach = evolve(case.reach, system=evolve(case.reach.system, noise_w=case.reach.system.noise_w * SNR / 2))
-    case.rates = np.ones(2)
+    case = apart([0.5, 0.5], snr=2)
     assert case.is_tight(StreamInequality(case.reach, {"users": [1, 1]}).rules_out)
+
+
+def test_parallel_beams_are_admitted_at_a_low_sinr():
+    """Both IUs' beams then feed one EU, which the inequalities would deny without their terms for interference."""
+    case = Case([[1, 0]] * 3, [[1, 1], [0, 0]], snr=1)
+    assert not case.beams(private=[1, 1], energy=[10, 0], keep=[0.01])(case.needs(1.0))
+    assert not SpectrumInequality(case.reach, case.energy, {"users": [1, 1], "guides": [1, 0]}).rules_out(case.needs(1))
 
 
 def test_spectrum_where_an_eu_takes_the_largest_eigenvalue():

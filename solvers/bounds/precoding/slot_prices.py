@@ -77,7 +77,7 @@ class SlotPrices:
         return np.asarray(np.log1p(needs.power * self._reach.peak_snr[slot] * squares) / LN2 / needs.capacities[slot])
 
     def _master(self, needs: Needs) -> tuple[float, Floats, Certificate, Floats]:
-        """The demands' cost, the price of each IU's rate over its capacity, and the EUs' prices as stored and in all."""
+        """The demands' cost, the price of each IU's rate over its capacity, and the EUs' prices: stored, and in all."""
         reach, demands, programme = self._reach, needs.demands, Programme()
         rates, floors = weights(programme, max(self._served, 1)), weights(programme, reach.eu_count)
         slots, columns = np.array([slot for slot, _ in self._columns]), np.array([each for _, each in self._columns])

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import pytest
 from attrs import evolve
 
 from passdsl.models.proofs.precoding.beams import AngleCover, BeamInequality, beam_sides
@@ -83,6 +82,13 @@ def test_streams_and_spectrum_where_both_ius_hear_one_guide_best():
     case, prices = Case(channels, np.linalg.inv(channels)), {"users": [1, 1], "guides": [1 - (0.6 / 0.8) ** 2, 0]}
     assert case.is_tight(StreamInequality(case.reach, prices).rules_out)
     assert case.is_tight(SpectrumInequality(case.reach, case.energy, prices).rules_out)
+
+
+def test_mmse_beams_are_admitted_although_they_beat_zero_forcing():
+    channels, prices = np.array([[0.8, 0.6], [0.8, -0.6]]), {"users": [1, 1], "guides": [1 - (0.6 / 0.8) ** 2, 0]}
+    case = Case(channels, np.linalg.solve(np.eye(2) / 5 + channels.T @ channels, channels.T), snr=10)
+    assert not SpectrumInequality(case.reach, case.energy, prices).rules_out(case.needs(1.0))
+    assert case.is_tight(StreamInequality(case.reach, prices).rules_out, 0.05)
 
 
 def test_streams_at_an_sinr_of_one():

@@ -19,8 +19,6 @@ from passdsl.solvers.bounds.precoding.one_slot import OneSlot
 from passdsl.solvers.bounds.precoding.slot_prices import SlotPrices
 from passdsl.solvers.bounds.precoding.stream_weights import spectrum_weights, stream_weights
 
-# For fixed channels the bound can be exact, so Dinkelbach's method goes on for longer, and for smaller gains.
-_EXACT_ROUNDS = 16
 # IUs under this SINR are left out of the inequality that needs the streams to be well apart.
 _HIGH_SINR = 100.0
 
@@ -35,9 +33,7 @@ def _sdma(reach: Reach, objective: Objective) -> Certificate:
     if reach.channels is None or demands.rate_sum_bps_hz:
         steps.price_beams()
     if reach.channels is not None and demands.rates_bps_hz.any():
-        draft.descend(
-            lambda needs: steps.shared | {"links": [link_prices(reach, steps.energy, needs)]}, _EXACT_ROUNDS, exact=True
-        )
+        draft.close_in(lambda needs: steps.shared | {"links": [link_prices(reach, steps.energy, needs)]})
     elif demands.rates_bps_hz.any() and (not demands.rate_sum_bps_hz or objective.required.asks_rates):
         _separate_streams(steps)
     return steps.finished()

@@ -16,8 +16,8 @@ from passdsl.models.requirements import Demands
 
 # Values are bracketed to this share of themselves, and an improvement by less than the second is not pursued.
 _RESOLUTION, _WORTH_PURSUING = 4e-6, 2e-4
-# Where the bound can be exact, both are this instead.
-_EXACT_RESOLUTION = 1e-7
+# Where the bound can be exact, values are bracketed more finely, until it is this near or after so many proposals.
+_EXACT_RESOLUTION, _EXACT_GAP, _EXACT_ROUNDS = 1e-7, 2e-6, 24
 # A value this far under the single-user bound is as good as none.
 _NEGLIGIBLE_VALUE = 1e-12
 ROUNDS = 4
@@ -100,13 +100,35 @@ class Draft(Generic[P]):
         self.open_value, self.bound = bracket(
             self.objective, proof.rules_out, self.open_value, _EXACT_RESOLUTION if exact else _RESOLUTION
         )
-        return not self.settled and self.bound < before * (1 - (10 * _EXACT_RESOLUTION if exact else _WORTH_PURSUING))
+        return not self.settled and self.bound < before * (1 - _WORTH_PURSUING)
 
-    def descend(self, propose: Callable[[Needs], Certificate], rounds: int, *, exact: bool = False) -> None:
+    def descend(self, propose: Callable[[Needs], Certificate], rounds: int) -> None:
         """Dinkelbach's method: the best certificate against one value gives the next, lower one."""
         for _ in range(rounds):
-            if self.settled or not self.offer(propose(self.needs), exact=exact):
+            if self.settled or not self.offer(propose(self.needs)):
                 return
+
+    def close_in(self, propose: Callable[[Needs], Certificate]) -> None:
+        """For a proposer that rules out any value that cannot be reached.
+
+        Where interference limits the rates, each of Dinkelbach's steps is nearly as long as the last. So the next aim
+        is where a secant says that the steps end. An aim that is not ruled out limits those after it from below.
+        """
+        reached, aim, misses = self.objective.least_value, self.open_value, 0
+        before: tuple[float, float] | None = None
+        for _ in range(_EXACT_ROUNDS):
+            if self.settled or self.open_value - reached < _EXACT_GAP * self.bound:
+                return
+            self.offer(propose(self.needs_at(aim)), exact=True)
+            if self.bound > aim:
+                reached, misses = aim, misses + 1
+                aim += (self.open_value - aim) * (0.1 if misses == 1 else 0.5)
+                continue
+            step, leap, misses = aim - self.bound, 0.0, 0
+            if before:
+                leap = step * (before[0] - aim) / (before[1] - step) if before[1] > step else math.inf
+            before, short_of = (aim, step), self.bound * (1 - _EXACT_GAP / 2)
+            aim = min(max(aim - leap, reached + (self.bound - reached) / 4), short_of)
 
     def finished(self, lists: Iterable[list[Any]] = ()) -> Certificate:
         """The certificate and the value that it rules out. These lists in it lose what that value does not need."""

@@ -69,7 +69,7 @@ def _largest_square(private_squares: Floats, common: Floats, energy: Floats, kee
     lost = max(1 - keep_squared, 1e-100) / keep_squared
     shared = np.clip(energy / lost, common, np.sqrt(keep_squared * private_squares + common**2))
     given_up = lost * (shared - common) * (shared + common)
-    return private_squares + common**2 + energy**2 + 2 * energy * shared - given_up
+    return np.asarray(private_squares + common**2 + energy**2 + 2 * energy * shared - given_up)
 
 
 def common_terms(rates: PrivateRates) -> tuple[Floats, Floats]:

@@ -55,7 +55,7 @@ class PrivateRates:
         """A lower bound on Σ_k coefficient_k γ_k. The coefficients have shape (..., ranges, K)."""
 
         def turning(slopes: Floats) -> Floats:
-            return np.log2(slopes / LN2)
+            return np.asarray(np.log2(slopes / LN2))
 
         return self._least(coefficients, sinr_for, turning, growth=1.0)
 
@@ -64,7 +64,7 @@ class PrivateRates:
 
         def turning(slopes: Floats) -> Floats:
             half_sum = np.maximum(slopes / LN2, 1)  # of √γ and 1 / √γ
-            return np.log2(1 + (half_sum + np.sqrt(half_sum**2 - 1)) ** 2)
+            return np.asarray(np.log2(1 + (half_sum + np.sqrt(half_sum**2 - 1)) ** 2))
 
         return self._least(coefficients, lambda rates: np.sqrt(sinr_for(rates)), turning, growth=0.5)
 

@@ -75,7 +75,7 @@ class _FreePhases:
             return limits
         batches = np.array_split(self._mixtures, len(self._mixtures) * len(a) * to_iu.size // _VALUES_AT_ONCE + 1)
         mixed = [self._norms(to_iu, np.tensordot(batch, self._levels, 1), a, b) for batch in batches]
-        return np.minimum(limits, np.concatenate(mixed).max(0))
+        return np.asarray(np.minimum(limits, np.concatenate(mixed).max(0)))
 
 
 class _KnownPhases:
@@ -101,7 +101,8 @@ def most_energy(reach: Reach, prices: Floats) -> float:
     if not prices.any():
         return 0.0
     region, slots = _region(reach, prices, 1), 1 if reach.channels is None else len(reach.channels)
-    return max(float(region.limits(slot, np.zeros(1), np.ones(1))[0]) for slot in range(slots)) ** (2 / region.exponent)
+    limit = max(region.limits(slot, np.zeros(1), np.ones(1))[0] for slot in range(slots))
+    return float(limit ** (2 / region.exponent))
 
 
 @frozen(eq=False)

@@ -1,6 +1,7 @@
 """A guide carries at most one stream: inequalities for IUs that want the same guide. Section 4 of the proofs."""
 
 import math
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from passdsl.models.proofs.precoding.weights import Part, exceeds
 
 def stream_limits(reach: Reach, power: float) -> Floats:
     """How much of a stream each guide can carry. An IU with an SINR of γ takes γ / (1 + γ) of one."""
-    return power * reach.chain_snr / (1 + power * reach.chain_snr)
+    return np.asarray(power * reach.chain_snr / (1 + power * reach.chain_snr))
 
 
 def uplink_gains(reach: Reach, sinr: Floats) -> Floats:
@@ -32,7 +33,7 @@ def shrinkage(streams: int, rank: int, keep: float) -> Floats:
     return np.where(np.arange(streams) < streams - rank, 1.0, keep)
 
 
-class _Assignment:
+class _Assignment(ABC):
     """A worth α for each IU's stream, and a price β for each guide."""
 
     def __init__(self, reach: Reach, part: Part) -> None:
@@ -44,9 +45,9 @@ class _Assignment:
         weights = (self._worths - self._prices[:, None]) ** 2 * gains
         return np.asarray((weights[:, None] @ self._squares)[:, 0])
 
+    @abstractmethod
     def values(self, needs: Needs) -> Floats:
         """The squared norm of each guide's weighted channel, of shape (guides, nodes)."""
-        raise NotImplementedError
 
     def _norm(self, needs: Needs) -> float:
         return math.sqrt(needs.power * self._reach.support(self.values(needs)).sum())

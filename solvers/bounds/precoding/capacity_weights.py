@@ -9,7 +9,7 @@ from passdsl.models.proofs.precoding.energy import EnergyPrices
 from passdsl.models.proofs.precoding.known_channels import fixed_channels
 from passdsl.models.proofs.precoding.reach import Needs, Reach, sinr_for
 from passdsl.models.proofs.precoding.slots import most_energy
-from passdsl.solvers.backends.conic import Programme
+from passdsl.solvers.backends.conic import Programme, Term
 from passdsl.solvers.bounds.precoding.draft import stored, without_dust
 from passdsl.solvers.bounds.precoding.modelling import Nodes, largest_sum, maximise, weights
 
@@ -51,11 +51,12 @@ def guide_capacity_weights(
             len(logs), (product, np.ones(shares.shape)), (pull, bool(needed) / shares), constant=-logs
         )
         largest, coefficients = largest_sum(programme, costs, np.ones(count), streams, offsets - offsets.max())
-        left = [(norms, -1.0), (product, -1.0), (pull, -1e-6), (largest, -np.asarray(coefficients))]
+        left: list[Term] = [(norms, -1.0), (product, -1.0), (pull, -1e-6), (largest, -np.asarray(coefficients))]
         values = maximise(programme, left)
         return np.maximum(values[scales], _LEAST_WEIGHT), float(without_dust(values[pull], 100.0)[0])
 
-    users, columns, tried = np.zeros(reach.iu_count), np.ones(reach.chains), []
+    users, tried = np.zeros(reach.iu_count), []
+    columns: Floats = np.ones(reach.chains)
     for _ in range(_ALTERNATIONS):
         squares, guides = nodes.of(reach.iu_levels[together]) ** 2, nodes.guides
         users[together], _ = solve(squares * columns[guides, None], np.log(reach.peak_snr[together]))

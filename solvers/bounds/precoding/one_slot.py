@@ -73,7 +73,7 @@ class OneSlot(Generic[P]):
 
         plain = solve(self._asked(needs), 1.0)
         self._mixture = np.array(plain[1].get("energy", 0 * self._mixture), dtype=float)
-        dearest = self.dearest(needs, np.count_nonzero(needs.demands.rates_bps_hz) - 1)
+        dearest = self.dearest(needs, int(np.count_nonzero(needs.demands.rates_bps_hz)) - 1)
         if needs.demands.rate_sum_bps_hz or not len(dearest) or keeps.given_up:
             return plain
         shrunk = keeps.best(lambda keep: solve(dearest, keep))

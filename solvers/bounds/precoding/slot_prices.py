@@ -61,7 +61,7 @@ class SlotPrices:
             drives /= np.linalg.norm(drives, axis=-1, keepdims=True) + 1e-100
             received = np.moveaxis((levels[:, np.arange(guides), values.argmax(-1)] * drives).sum(-1), 0, -1)
             mixtures = roots * received[..., 1:]
-        return received
+        return np.asarray(received)
 
     def _steer(self, slot: int, roots: Floats, to_iu: Floats, to_eus: Floats) -> Floats:
         """The best beam for fixed channels is an eigenvector."""

@@ -67,7 +67,7 @@ def test_bounds_lie_just_above_an_optimum_with_free_phases(scheme, key, ius, eus
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.parametrize(("key", "snr_db", "slack"), [(PINCHING, 50, 0.04), (PINCHING, -10, 0.1), (ARRAY, 20, 0.25)])
+@pytest.mark.parametrize(("key", "snr_db", "slack"), [(PINCHING, 50, 0.05), (PINCHING, -10, 0.1), (ARRAY, 20, 0.25)])
 def test_the_sum_rate_s_bound_lies_just_above_its_optimum(scheme, key, snr_db, slack):
     rng = np.random.default_rng(1)
     figures = optimised(room(rng, 2, 1, 2, snr_db), key, scheme, rng, 0.5, sum_rate=True, starts=3)

@@ -5,15 +5,15 @@ import itertools
 import numpy as np
 from scipy.optimize import brentq, linprog
 
-from passdsl import LinearHarvester, ProportionalCoupling
+from passdsl import LinearHarvester, MeasuredHarvester, ProportionalCoupling
 
 
 def received_w(scenario, user, positions):
     """For placements of shape (..., antennas)."""
     guide, radio, x = scenario.waveguide, scenario.radio, np.sort(positions)
     wavelength, count = radio.light_speed / radio.frequency.hertz, x.shape[-1]
-    r, s = np.sqrt((x - user.x) ** 2 + user.y**2 + (guide.height - user.z) ** 2), x + guide.length / 2
-    share = 1 / count
+    r = np.sqrt((x - user.x) ** 2 + (guide.y - user.y) ** 2 + (guide.height - user.z) ** 2)
+    s, share = x - guide.x + guide.length / 2, 1 / count
     if isinstance(guide.coupling, ProportionalCoupling):
         share = guide.coupling.fraction * (1 - guide.coupling.fraction) ** np.arange(count)
     terms = (
@@ -25,20 +25,34 @@ def received_w(scenario, user, positions):
     return radio.power.watts * (wavelength / 4 / np.pi) ** 2 * np.abs(terms.sum(-1)) ** 2
 
 
+def received_from_array_w(scenario, user, phases):
+    """From elements along x at the feed, for phases of shape (..., elements)."""
+    guide, radio, count = scenario.waveguide, scenario.radio, np.shape(phases)[-1]
+    wavelength = radio.light_speed / radio.frequency.hertz
+    x = guide.x - guide.length / 2 + (np.arange(count) - (count - 1) / 2) * wavelength / 2
+    r = np.sqrt((x - user.x) ** 2 + (guide.y - user.y) ** 2 + (guide.height - user.z) ** 2)
+    field = (np.exp(1j * np.asarray(phases) - 2j * np.pi * r / wavelength) / r).sum(-1)
+    return radio.power.watts / count * (wavelength / 4 / np.pi) ** 2 * np.abs(field) ** 2
+
+
 def snrs(scenario, positions):
     return np.array(
         [received_w(scenario, u, positions) / (u.noise or scenario.radio.noise).watts for u in scenario.info_users]
     )
 
 
-def harvested_w(scenario, positions):
-    def output(harvester, power):
-        if isinstance(harvester, LinearHarvester):
-            return harvester.efficiency * power
-        a, b = harvester.steepness, harvester.midpoint.watts
-        return harvester.saturation.watts * -np.expm1(-a * power) / (1 + np.exp(-a * (power - b)))
+def output_w(harvester, power):
+    if isinstance(harvester, LinearHarvester):
+        return harvester.efficiency * power
+    if isinstance(harvester, MeasuredHarvester):
+        inputs, outputs = ([each.watts for each in axis] for axis in (harvester.inputs, harvester.outputs))
+        return np.interp(power, inputs, outputs) * (power >= inputs[0])
+    a, b = harvester.steepness, harvester.midpoint.watts
+    return harvester.saturation.watts * -np.expm1(-a * power) / (1 + np.exp(-a * (power - b)))
 
-    return np.array([output(u.harvester, received_w(scenario, u, positions)) for u in scenario.energy_users])
+
+def harvested_w(scenario, positions):
+    return np.array([output_w(u.harvester, received_w(scenario, u, positions)) for u in scenario.energy_users])
 
 
 def _root(function, low, high):
@@ -104,12 +118,12 @@ def two_user_rates(scheme, snr):
     return sustainable(low)
 
 
-def _efficient(figures):
+def efficient(figures):
     """The columns that no other beats in every row."""
-    kept = []
-    for index in np.argsort(-figures[0]):
-        if not kept or not (figures[:, kept] >= figures[:, [index]]).all(0).any():
-            kept.append(index)
+    left, kept = np.argsort(-figures[0], kind="stable"), []
+    while len(left):
+        kept.append(left[0])
+        left = left[(figures[:, left] > figures[:, left[:1]]).any(0)]
     return kept
 
 
@@ -118,8 +132,8 @@ def best_of(scenario, scheme, placements, floor_w):
     snr, harvests = snrs(scenario, placements), harvested_w(scenario, placements)
     if scheme != "tdma":
         allowed = snr[:, (harvests >= floor_w).all(0)]
-        return two_user_rates(scheme, allowed[:, _efficient(allowed)]).max() if allowed.size else -np.inf
-    first, second = np.array(list(itertools.product(*(_efficient(np.vstack([own, harvests])) for own in snr)))).T
+        return two_user_rates(scheme, allowed[:, efficient(allowed)]).max() if allowed.size else -np.inf
+    first, second = np.array(list(itertools.product(*(efficient(np.vstack([own, harvests])) for own in snr)))).T
     one, two = np.log2(1 + snr[0, first]), np.log2(1 + snr[1, second])
     slope, need = harvests[:, first] - harvests[:, second], floor_w - harvests[:, second]  # slope · τ ≥ need
     edge = need / np.where(slope == 0, 1e-300, slope)

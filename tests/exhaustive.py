@@ -152,7 +152,7 @@ class Question:
         return np.where(enough(ones), _largest(enough, ones, 1e16 * ones, 34), -np.inf)
 
     def _meets_energy(self, harvested_w):
-        return (harvested_w.T >= self.min_energies_w).all(1) & (self.floor_rows @ harvested_w >= self.floor_w).all(0)
+        return (self.min_energies_w <= harvested_w.T).all(1) & (self.floor_rows @ harvested_w >= self.floor_w).all(0)
 
     def _shared(self, scheme, received_w):
         snr, harvested_w = self.snr(received_w), self.harvested_w(received_w)

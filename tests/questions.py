@@ -82,7 +82,9 @@ def random_question(seed, study, info=2, energy=2, antennas=1, snr_db=None, harv
 def objective_for(question, system_key="pass"):
     """The product's objective for an `exhaustive.Question`."""
     system = System.of(question.scenario, system_key)
-    return LargestFloor(system) if question.kind == "floor" else objective_of(question.scenario, system, question.floor_w)
+    return (
+        LargestFloor(system) if question.kind == "floor" else objective_of(question.scenario, system, question.floor_w)
+    )
 
 
 def with_floors(scenario, *floors_w):
@@ -98,4 +100,7 @@ def value_and_bound(scenario, point):
     if not isinstance(scenario.study, LeastPower):
         return point.objective_bps_hz or -np.inf, point.objective_bound_bps_hz
     power_w = scenario.radio.power.watts
-    return power_w / point.transmit_power_w if point.transmit_power_w else -np.inf, power_w / point.transmit_power_bound_w
+    return (
+        power_w / point.transmit_power_w if point.transmit_power_w else -np.inf,
+        power_w / point.transmit_power_bound_w,
+    )

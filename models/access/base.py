@@ -68,6 +68,10 @@ class Scheme(ABC):
         """Whether it is proved that no shares let these settings meet the requirements."""
         return False
 
+    def serves(self, objective: Objective, settings: Floats) -> bool:
+        """Whether it is known, without a solver, that some shares do."""
+        return False
+
 
 _STORED_SHARES = {"power": "power_shares", "bandwidth": "bandwidth_shares", "time": "time_shares"}
 
@@ -129,6 +133,9 @@ class OneChainScheme(Scheme):
         """These settings under their best shares."""
         gains = objective.system.channel.gains(settings)
         return self.design(objective.system, settings, self.allocate(objective, gains), gains)
+
+    def serves(self, objective: Objective, settings: Floats) -> bool:
+        return objective.value(self.settle(objective, settings)) > -math.inf
 
     def shaken(self, system: System, design: Design, settings: Floats) -> tuple[Floats, Floats]:
         """The shares and the order of decoding stay as designed."""

@@ -142,6 +142,9 @@ def _tangent_point(curve: Logistic) -> float:
     return crossing(flatness, shift + _SATURATED, flatness(shift + _SATURATED))[1] / curve.steepness
 
 
+_SAME_POWER = 1 + 1e-12  # nW(1500) and uW(1.5) differ by rounding, which must not decide what is within reach
+
+
 @frozen
 class Measured(Curve):
     """Straight lines through measured points: zero below the first input, and flat above the last."""
@@ -152,13 +155,13 @@ class Measured(Curve):
 
     @property
     def ceiling_w(self) -> float:
-        return math.nextafter(self.outputs_w[-1], math.inf)
+        return self.outputs_w[-1] * _SAME_POWER
 
     def output(self, received_w: Any) -> Any:
         return np.interp(received_w, self.inputs_w, self.outputs_w, left=0.0)
 
     def input_for(self, floor_w: float) -> float:
-        if floor_w <= self.outputs_w[0]:
+        if floor_w <= self.outputs_w[0] * _SAME_POWER:
             return self.inputs_w[0] if floor_w > 0 else 0.0
         return _first_reaching(floor_w, np.array(self.inputs_w), np.array(self.outputs_w))
 
@@ -193,7 +196,7 @@ class Measured(Curve):
 
 def _first_reaching(floor_w: float, inputs: Floats, outputs: Floats) -> float:
     """Where a broken line that starts under the floor first reaches it."""
-    after = int(np.searchsorted(outputs, floor_w))
+    after = int(np.searchsorted(outputs * _SAME_POWER, floor_w))
     if after == len(outputs):
         return math.inf
     return float(np.interp(floor_w, outputs[after - 1 : after + 1], inputs[after - 1 : after + 1]))

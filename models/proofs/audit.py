@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import attrs
@@ -12,6 +11,7 @@ from passdsl.dsl.scenario import Scenario
 from passdsl.dsl.seeds import seed_for
 from passdsl.models.access.base import Scheme
 from passdsl.models.access.registry import scheme_of
+from passdsl.models.arrays import Floats
 from passdsl.models.design import Design, Malformed
 from passdsl.models.objectives.base import Objective
 from passdsl.models.objectives.largest_floor import LargestFloor
@@ -22,21 +22,23 @@ from passdsl.models.proofs.checker import proved_bound
 from passdsl.models.recording import figures
 from passdsl.models.requirements import EASED
 from passdsl.models.system import System
-from passdsl.results.result import Limit, Point, Record, Status
+from passdsl.results.result import GIVEN, Limit, Point, Record, Status
 
 TOLERANCE = 1e-9
-GIVEN = "given"
-"""The method of a point whose placement a user supplied for scoring."""
 
-_BOUND_KEYS = ("rate_bound_bps_hz", "objective_bound_bps_hz", "weighted_sum_bound_per_m", "transmit_power_bound_w")
-# Keys that came with the certificates. A point that has one of them cannot be older than those.
-_NEWER_KEYS = ("objective_bps_hz", "objective_bound_bps_hz", "transmit_power_w", "transmit_power_bound_w")
+_POWER_BOUND = "transmit_power_bound_w"
+_BOUND_KEYS = ("rate_bound_bps_hz", "objective_bound_bps_hz", "weighted_sum_bound_per_m", _POWER_BOUND)
 _DESIGN_KEYS = (
-    *("min_rate_bps_hz", "min_energy_w", "rates_bps_hz", "energies_w", "objective_bps_hz", "transmit_power_w"),
+    *("min_rate_bps_hz", "min_energy_w", "rates_bps_hz", "energies_w", "limiting_info_user"),
+    *("objective_bps_hz", "transmit_power_w", "weighted_sum_per_m"),
     *("positions_m", "guide_positions_m", "weight_phases_rad", "precoders_sqrt_w"),
+    *("power_shares", "bandwidth_shares", "time_shares", "decoding_order", "common_rates_bps_hz"),
 )
-# Another version of NumPy may draw other errors from the same seed. Then only the means are compared, this loosely.
-_OTHER_SAMPLES = 0.1
+_LARGEST_TARGET = 1e100  # far above any floor that a scenario can state, and no product with it overflows
+# Another version of NumPy may draw other errors from the same seed. Two estimates then agree to this many times
+# 1 / √samples: absolutely for a probability, and relatively for the rest. Each is at least six standard errors.
+_SAMPLING_ERRORS = {"floor": 4.5, "mean": 10.0, "p5": 40.0}
+_CONFIDENCE_ERRORS = 5  # standard errors by which other samples may put a design under the confidence it was chosen for
 
 
 def makes_claim(record: Point | Limit) -> bool:
@@ -46,12 +48,14 @@ def makes_claim(record: Point | Limit) -> bool:
     return record.status == Status.INFEASIBLE or any(getattr(record, key) is not None for key in _BOUND_KEYS)
 
 
-def _differences(record: Any, expected: dict[str, Any], tolerance: float = TOLERANCE) -> Iterator[str]:
+def _differences(
+    record: Any, expected: dict[str, Any], relative: float = TOLERANCE, absolute: float = 0.0
+) -> Iterator[str]:
     def same(stored: Any, wanted: Any) -> bool:
         if isinstance(stored, tuple) and isinstance(wanted, tuple):
             return len(stored) == len(wanted) and all(map(same, stored, wanted))
         if isinstance(stored, float) and isinstance(wanted, float):
-            return math.isclose(stored, wanted, rel_tol=tolerance)
+            return math.isclose(stored, wanted, rel_tol=relative, abs_tol=absolute)
         return bool(stored == wanted)
 
     for name, wanted in expected.items():
@@ -66,16 +70,23 @@ class Audit:
     scheme: Scheme
     records: list[Point | Limit]
     same_samples: bool
-    scored: bool
+    certified: bool
+    """Its case was solved with certificates, so no claim may lack one."""
     _designs: dict[int, Design] = attrs.field(factory=dict, init=False)
     _bounds: dict[tuple[type, float, str], float] = attrs.field(factory=dict, init=False)
 
-    @cached_property
-    def has_certificates(self) -> bool:
-        return any(
-            record.certificate is not None or any(getattr(record, key, None) is not None for key in _NEWER_KEYS)
-            for record in self.records
-        )
+    @property
+    def solved_as(self) -> Scheme:
+        return scheme_of(self.system, self.scheme.solved_as(self.system.iu_count))
+
+    def objective(self, point: Point) -> Objective:
+        """Raises `Malformed` unless the point has a target that a study could have asked for."""
+        key = self.scenario.study.target_key
+        if (target := getattr(point, key)) is None and point.status != Status.FAILED:
+            raise Malformed(f"it has no {key}.")
+        if not 0 <= (target or 0) <= (1 if key == "rho" else _LARGEST_TARGET):
+            raise Malformed(f"{key} is {target}, which no study can ask for.")
+        return objective_of(self.scenario, self.system, target or 0.0)
 
     def design(self, record: Record) -> Design | None:
         """Of a record whose faults have been listed, if it has a sound one."""
@@ -85,21 +96,20 @@ class Audit:
         return design.floor_met_w if (design := self.design(record)) else -math.inf
 
     def faults(self, record: Point | Limit) -> Iterator[str]:
-        if not (self.scored and record.method == GIVEN):
-            yield from _differences(record, {"method": self.scenario.method.key})
-        if self.has_certificates and record.certificate is None and makes_claim(record):
-            yield "it has no certificate, though its front was solved with them."
+        if self.certified and record.certificate is None and makes_claim(record):
+            yield "it has no certificate, though it was solved with them."
         try:
             yield from self._limit(record) if isinstance(record, Limit) else self._point(record)
         except Malformed as error:
             yield str(error)
+        except RecursionError:
+            yield "its certificate is nested too deeply."
 
     def _derived(self, objective: Objective, certificate: Any, target: float) -> float:
         """A scored point shares its certificate with its reference, so each is checked once."""
         key = type(objective), target, json.dumps(certificate)
         if key not in self._bounds:
-            solved_as = scheme_of(self.system, self.scheme.solved_as(self.system.iu_count))
-            self._bounds[key] = proved_bound(objective, solved_as, certificate)
+            self._bounds[key] = proved_bound(objective, self.solved_as, certificate)
         return self._bounds[key]
 
     def _ceiling_w(self, limit: Limit) -> float:
@@ -111,7 +121,9 @@ class Audit:
         for key, derived in zip(keys, system.single_user_limits(), strict=True):
             if len(stored := getattr(limit, key)) != len(derived) or (stored < derived * EASED).any():
                 yield f"{key} is {stored}, and what is proved is {tuple(derived.tolist())}."
-        if system.eu_count and limit.certificate is not None:
+        if not system.eu_count:
+            yield from _differences(limit, {"energy_bound_w": None})
+        elif limit.certificate is not None or self.certified:
             yield from _lowered("energy_bound_w", limit.energy_bound_w, self._ceiling_w(limit))
         if limit.max_energy_w is not None:
             design = self._designs[id(limit)] = self.scheme.design_of(objective, limit)
@@ -119,18 +131,21 @@ class Audit:
             yield from self._missed(objective, design)
 
     def _point(self, point: Point) -> Iterator[str]:
-        target = getattr(point, self.scenario.study.target_key)
-        if target is None and point.status != Status.FAILED:
-            raise Malformed(f"it has no {self.scenario.study.target_key}.")
-        objective = objective_of(self.scenario, self.system, target or 0.0)
+        objective = self.objective(point)
+        unasked = {"energy_floor_w", "rho"} - {self.scenario.study.target_key}
+        yield from _differences(
+            point, dict.fromkeys(unasked | (set() if point.method == GIVEN else {"placement_fault"}))
+        )
         if point.status == Status.SOLVED:
             yield from self._solved(point, objective)
         else:
-            yield from _differences(point, dict.fromkeys(_DESIGN_KEYS))
+            yield from _differences(point, dict.fromkeys((*_DESIGN_KEYS, "placement_error")))
             if not point.message:
                 yield f"it is {point.status} and has no message."
+            if self.certified and point.status == Status.NOT_FOUND and not (objective.is_trivial or makes_claim(point)):
+                yield "it is called not_found, and lacks the bound that was searched for."
         if point.certificate is not None:
-            yield from self._claims(point, objective, target or 0.0)
+            yield from self._claims(point, objective)
 
     def _missed(self, objective: Objective, design: Design) -> Iterator[str]:
         requirements, scenario = self.system.requirements, self.scenario
@@ -147,8 +162,9 @@ class Audit:
     def _solved(self, point: Point, objective: Objective) -> Iterator[str]:
         scheme = self.scheme
         design = self._designs[id(point)] = scheme.design_of(objective, point)
-        expected = dict.fromkeys(("objective_bps_hz", "transmit_power_w")) | figures(objective, scheme, design)
-        if not self.has_certificates:
+        read = self.system.transmitter.stored(design.settings) | scheme.stored(design.shares)
+        expected = dict.fromkeys(key for key in _DESIGN_KEYS if key not in read) | figures(objective, scheme, design)
+        if not self.certified and point.objective_bps_hz is None:
             del expected["objective_bps_hz"]
         yield from _differences(point, expected)
         yield from self._missed(objective, design)
@@ -156,34 +172,38 @@ class Audit:
             yield f"its bound is {_stated(point)}, which its own design beats: the bound is under its rate or value."
         if point.rate_bound_bps_hz is not None and point.rate_bound_bps_hz < design.min_rate:
             yield f"rate_bound_bps_hz is {point.rate_bound_bps_hz}, under its rate of {design.min_rate}."
-        if (given := self._given()) is not None and (design.settings != given).any():
+        if (given := self.given) is not None and (design.settings != given).any():
             yield "its positions are not those that the study gave."
         yield from self._spread(point, design)
 
-    def _given(self) -> Any:
+    @property
+    def given(self) -> Floats | None:
         """The settings of `Evaluate`, if they apply to this system."""
         placement, transmitter = self.scenario.given_placement, self.system.transmitter
         if placement is None or not transmitter.pinching:
             return None
         return transmitter.given(placement, self.scheme.slots(self.system.iu_count))
 
-    def _claims(self, point: Point, objective: Objective, target: float) -> Iterator[str]:
+    def _claims(self, point: Point, objective: Objective) -> Iterator[str]:
         """Every stated bound, and the status, from the certificate."""
         certificate, bound = point.certificate or {}, math.inf
         if "bound" in certificate:
-            bound = self._derived(objective, certificate["bound"], target)
+            bound = self._derived(objective, certificate["bound"], getattr(point, self.scenario.study.target_key))
         elif "beyond_limit" in certificate and self.system.eu_count:
             limits = [record for record in self.records if isinstance(record, Limit)]
             bound = -math.inf if limits and objective.floor_w > self._ceiling_w(limits[0]) else bound
         proved = objective.stored_bound(bound) if bound > -math.inf else {}
-        if "rate" in certificate and (design := self.design(point)):
+        # Only a point without a floor bounds the rate of designs that harvest as much as its own.
+        if "rate" in certificate and objective.proof and (design := self.design(point)):
             as_rich = MaxMinRate(self.system, design.floor_met_w)
             proved["rate_bound_bps_hz"] = self._derived(as_rich, certificate["rate"], design.floor_met_w)
-        for key in _BOUND_KEYS:
+        # A placement that was scored against a result of release 0.1 has that result's bound, and a proof for its rate.
+        inherits = point.method == GIVEN and not self.certified and certificate.keys() == {"rate"}
+        for key in ("rate_bound_bps_hz",) if inherits else _BOUND_KEYS:
             if (stored := getattr(point, key)) is not None and bound > -math.inf:
                 yield from _lowered(key, stored, proved.get(key))
         refuted = bound == -math.inf
-        if not refuted and "placement" in certificate and (given := self._given()) is not None:
+        if not refuted and "placement" in certificate and (given := self.given) is not None:
             refuted = self.scheme.refutes(objective, given, certificate["placement"])
         if point.status == Status.INFEASIBLE and not refuted:
             yield "it is called infeasible, and its certificate does not prove that."
@@ -193,15 +213,21 @@ class Audit:
     def _spread(self, point: Point, design: Design) -> Iterator[str]:
         if (point.placement_error is not None) != self.system.transmitter.deviation_m.any():
             yield "placement_error should be there exactly when the guide has one."
-        elif point.placement_error:
+        elif stored := point.placement_error:
             seed = seed_for(self.scenario, point.case, "spread")
-            expected = attrs.asdict(
-                placement_error.spread(self.system, self.scheme, design, point.energy_floor_w, seed)
-            )
-            del expected["rate_cost_bps_hz"]
-            if not self.same_samples:
-                expected = {name: value for name, value in expected.items() if name.startswith("mean")}
-            yield from _differences(point.placement_error, expected, 1e-6 if self.same_samples else _OTHER_SAMPLES)
+            derived = placement_error.spread(self.system, self.scheme, design, point.energy_floor_w, seed)
+            for name, wanted in attrs.asdict(derived).items():
+                errors = None if self.same_samples else _SAMPLING_ERRORS.get(name.partition("_")[0])
+                tolerance = errors / math.sqrt(derived.samples) if errors else 1e-6
+                if name != "rate_cost_bps_hz":
+                    yield from _differences(
+                        stored, {name: wanted}, tolerance, tolerance * (name == "floor_probability")
+                    )
+            confidence, chance = self.scenario.study.confidence, derived.floor_probability
+            if confidence and chance is not None and point.method != GIVEN:
+                standard_error = math.sqrt(confidence * (1 - confidence) / derived.samples)
+                if chance < confidence - _CONFIDENCE_ERRORS * standard_error:
+                    yield f"it meets its floor with a probability of {chance}, and the study asks for {confidence}."
 
 
 def _stated(point: Point) -> float | None:
@@ -209,8 +235,10 @@ def _stated(point: Point) -> float | None:
 
 
 def _lowered(key: str, stored: float | None, proved: float | None) -> Iterator[str]:
-    """A stored bound may be weaker than its proof, and not stronger. Only the bound on power is a lower one."""
+    """No stored bound may be under the checker's. The one on power is a lower bound, so it may not be over it."""
     if stored is None or proved is None:
         yield f"{key} is {stored}, and its certificate proves {'no such bound' if proved is None else proved}."
-    elif (proved < stored * EASED) if key == "transmit_power_bound_w" else (stored < proved * EASED):
+    elif key == _POWER_BOUND and not math.isclose(stored, proved, rel_tol=TOLERANCE):
+        yield f"{key} is {stored}, and its certificate proves {proved}."
+    elif stored < proved * EASED:
         yield f"{key} is {stored}, and its certificate proves only {proved}."

@@ -23,6 +23,7 @@ SUPPORT_SAFETY = 1 + 1e-12
 
 _DIGITS = 6  # any weights give a proof, and rounding them to this costs about 1e-6 of the bound
 _LARGEST = 1e100  # so that no product of a certificate's numbers overflows
+_LEAST = 1e-100  # a smaller number is read as 0: products of it would underflow, and no margin covers that rounding
 
 
 def short(number: float) -> float:
@@ -38,7 +39,7 @@ def shortened(numbers: Floats, negligible: float = 0.0) -> list[float]:
 def number_in(value: Any, name: str, most: float = _LARGEST) -> float:
     if type(value) not in (int, float) or not 0 <= value <= most:
         raise Malformed(f"its certificate's {name} should be a number from 0 to {most:g}.")
-    return float(value)
+    return float(value) if value >= _LEAST else 0.0
 
 
 def numbers_in(cut: Certificate, key: str, count: int, most: float = _LARGEST) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from attrs import evolve, frozen
 
-from passdsl.models.access.base import LN2, Scheme
+from passdsl.models.access.base import LN2, Scheme, at_least_tiny
 from passdsl.models.arrays import Floats, Indices
 from passdsl.models.design import Malformed
 from passdsl.models.objectives.base import Objective
@@ -114,13 +114,12 @@ def _least_worth(prices: Floats, demands: Demands, weights: Floats) -> float:
 
 
 def _intercepts(prices: Floats, peak_snr: Floats, slopes: Floats, powers: Indices) -> Floats:
-    """The largest price · log2(1 + peak_snr · a²) - slope · a^power for a from 0 to 1: at 0, or at its last peak."""
+    """The largest price · log2(1 + peak_snr · a²) - slope · a^power for a from 0 to 1: at an end, or its last peak."""
     reach = np.minimum(prices / LN2, 1e50 * slopes + 1e-200) / np.maximum(slopes, 1e-250)
-    stationary = np.where(
-        powers == 2, reach - 1 / peak_snr, (reach + np.sqrt(np.maximum(reach**2 - 1 / peak_snr, 0))) ** 2
-    )
-    squares = np.clip(stationary, 0, 1)
-    return np.asarray(np.maximum(prices * np.log1p(peak_snr * squares) / LN2 - slopes * squares ** (powers / 2), 0))
+    noise = 1 / at_least_tiny(peak_snr)
+    stationary = np.where(powers == 2, reach - noise, (reach + np.sqrt(np.maximum(reach**2 - noise, 0))) ** 2)
+    squares = np.array([np.clip(stationary, 0, 1), np.ones(len(prices))])
+    return np.asarray((prices * np.log1p(squares / noise) / LN2 - slopes * squares ** (powers / 2)).max(0, initial=0))
 
 
 def bound(objective: Objective, scheme: Scheme, certificate: Certificate) -> float:

@@ -195,9 +195,10 @@ class Front:
     def _from_the_top(self, attempt: Attempt, floor_w: float) -> None:
         """Nothing was found, so start from the design that harvests most."""
         top = self.reach()
-        attempt.failure = top.failure
         if floor_w > self.ceiling_w:
             attempt.bound, attempt.beyond_limit = None, True
+        elif top.failure:
+            attempt.failure = top.failure
         elif top.design is not None and top.design.floor_met_w >= floor_w:
             if self.search.shares_work and attempt.bound:
                 self.searched(attempt, [top.design])

@@ -8,14 +8,14 @@ from passdsl.dsl.cases import Case, targets
 from passdsl.dsl.scenario import Scenario
 from passdsl.models.access.registry import scheme_of
 from passdsl.models.arrays import Floats
-from passdsl.models.design import Malformed
+from passdsl.models.design import Design, Malformed
 from passdsl.models.objectives.attainment import Attainment
 from passdsl.models.objectives.max_min_rate import MaxMinRate
 from passdsl.models.objectives.registry import objective_of
-from passdsl.models.proofs.audit import GIVEN
+from passdsl.models.requirements import Demands
 from passdsl.models.system import System
 from passdsl.models.transmitters.base import Placement
-from passdsl.results.result import Point, Status
+from passdsl.results.result import GIVEN, Point, Status
 from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.errors import SolverError
 from passdsl.solvers.fronts.recorder import Recorder, solved_fields
@@ -34,12 +34,15 @@ def evaluated(recorder: Recorder) -> Point:
     attempt, settings = front.bounded(floor_w), front.system.transmitter.given(placement, front.slots)
     goal, fields = attempt.goal, recorder.claims(attempt, floor_w)
     try:
-        attempt.incumbent.try_settings(settings)
+        if not attempt.infeasible:  # rounding could pass a harvest at its saturation, which is proved out of reach
+            attempt.incumbent.try_settings(settings)
         if attempt.design is not None:
             return evolve(recorder.point(attempt, floor_w), energy_price_bps_hz_per_w=None)
         proof = goal.refutation(settings)
         fields |= _short(scenario, goal, settings)
     except SolverError as error:
+        if attempt.infeasible:
+            return recorder.point(attempt, floor_w)
         return Point(**fields, status=Status.FAILED, message=str(error))
     if attempt.infeasible:
         return Point(**fields, status=Status.INFEASIBLE)
@@ -52,8 +55,11 @@ def evaluated(recorder: Recorder) -> Point:
 
 
 def _short(scenario: Scenario, goal: Goal, settings: Floats) -> dict[str, Any]:
-    """What the placement gives, under the shares that meet the largest part of every requirement."""
-    nearest = evolve(goal, objective=Attainment(goal.system, asked=goal.objective.required)).settle(settings)
+    """What the placement gives, under the shares that meet the largest part of what is asked."""
+
+    def nearest(asked: Demands) -> Design:
+        return evolve(goal, objective=Attainment(goal.system, asked=asked)).settle(settings)
+
     user, message = Shortfall(scenario, goal.objective).of_placement(nearest)
     return {"limiting_energy_user": user, "message": message}
 
@@ -73,7 +79,7 @@ def given_point(scenario: Scenario, case: Case, placement: Placement, reference:
     incumbent = Incumbent(goal)
     try:
         incumbent.try_settings(settings := system.transmitter.given(placement, goal.slots))
-        if incumbent.design is None:
+        if incumbent.design is None or reference.status == Status.INFEASIBLE:
             return Point(**fields | _short(scenario, goal, settings), status=Status.NOT_FOUND, placement_fault="short")
     except Malformed as error:
         return Point(

@@ -1,6 +1,8 @@
-"""Why a point has no design: who is at fault, and what they can get."""
+"""Why a point has no design: who is at fault, and what they can get. An upper limit is always rounded up."""
 
 import math
+from collections.abc import Callable
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 from attrs import frozen
@@ -15,8 +17,11 @@ from passdsl.models.requirements import Demands
 from passdsl.notation import with_unit
 from passdsl.solvers.fronts.front import Attempt, Front
 
-_MOST_TRIALS = 12  # of leaving a user out of those at fault; each takes a bound
+_MOST_TRIALS = 12  # of leaving a demand out of those at fault; each takes a bound
 _MOST_NAMED = 6
+_DIGITS, _MOST_DIGITS = 4, 10  # more are shown only to tell a limit from what is asked
+_ROUNDING = 1e-12  # a limit of 0.5000000000000001 is shown as 0.5
+_SERVED_ALIKE = 1.001  # a user who gets this many times the least share of its demand is not what holds the rest back
 
 Blame = tuple[int | None, str]
 """The EU that a message names first, and the message."""
@@ -24,125 +29,156 @@ Blame = tuple[int | None, str]
 
 @frozen(eq=False)
 class Shortfall:
-    """Along `asked`, the IUs' minimum rates precede what each EU must harvest."""
+    """Along any axis of demands, each IU's rate comes first, then each EU's harvest, then the EUs' weighted sum."""
 
     scenario: Scenario
     objective: Objective
 
     @property
     def _asked(self) -> Floats:
-        return np.append(self.objective.required.rates_bps_hz, self.objective.required.energies_w)
+        required = self.objective.required
+        return np.concatenate([required.rates_bps_hz, required.energies_w, [required.energy_sum_w]])
+
+    def _as_demands(self, amounts: Floats) -> Demands:
+        rates, energies_w = np.split(amounts[:-1], [self.objective.system.iu_count])
+        return Demands(rates, energies_w, energy_sum_w=float(amounts[-1]))
+
+    def _shares(self, rates: Floats, energies_w: Floats, asked: Floats) -> Floats:
+        """The part of each demand that these figures meet; infinite where nothing is asked."""
+        gets = np.concatenate([rates, energies_w, [self.objective.system.requirements.energy_weights @ energies_w]])
+        return np.asarray(np.divide(gets, asked, out=np.full(len(gets), math.inf), where=asked > 0))
 
     @property
     def _floor(self) -> str:
         return f"the floor of {with_unit(self.objective.floor_w, 'W')}"
 
-    def _eu(self, user: int) -> int | None:
-        return user - self.objective.system.iu_count if user >= self.objective.system.iu_count else None
+    def _eu(self, demand: int) -> int | None:
+        system = self.objective.system
+        return eu if 0 <= (eu := demand - system.iu_count) < system.eu_count else None
 
-    def _name(self, user: int) -> str:
-        return (*self.scenario.info_names, *self.scenario.energy_names)[user]
+    def _name(self, demand: int) -> str:
+        return (*self.scenario.info_names, *self.scenario.energy_names, "the EUs' weighted sum")[demand]
 
-    def _amount(self, user: int, amount: float) -> str:
-        return f"{amount:.4g} bit/s/Hz" if self._eu(user) is None else with_unit(amount, "W")
+    def _amount(self, demand: int, amount: float, digits: int) -> str:
+        is_rate = demand < self.objective.system.iu_count
+        return f"{amount:.{digits}g} bit/s/Hz" if is_rate else with_unit(amount, "W", digits)
 
-    def _demand(self, user: int) -> str:
-        """What is asked of a user, in the scenario's words."""
-        requirements, eu, amount = (
-            self.objective.system.requirements,
-            self._eu(user),
-            self._amount(user, self._asked[user]),
-        )
-        if eu is None or requirements.min_energies_w[eu] >= self._asked[user]:
-            return f"its {'min_rate' if eu is None else 'min_energy'} of {amount}"
-        return self._floor if requirements.energy_weights[eu] == 1 else f"the {amount} that {self._floor} asks of it"
+    def _at_most(self, demand: int, amount: float) -> str:
+        return self._amount(demand, *_rounded_up(amount, self._asked[demand]))
 
-    def _worst(self, gets: Floats) -> tuple[int, float]:
-        """The user who gets the least of what is asked, and that fraction."""
-        fractions = np.divide(gets, self._asked, out=np.full(len(gets), math.inf), where=self._asked > 0)
-        return int(fractions.argmin()), float(fractions.min())
+    def _demand(self, demand: int, most: float) -> str:
+        """What is asked, in the scenario's words, and with the digits that tell it from `most`."""
+        requirements, eu, asked = self.objective.system.requirements, self._eu(demand), self._asked[demand]
+        digits = _rounded_up(most, asked)[1] if most * (1 + _ROUNDING) < asked else _DIGITS
+        amount = self._amount(demand, asked, digits)
+        if demand < self.objective.system.iu_count:
+            return f"its min_rate of {amount}"
+        if eu is not None and requirements.min_energies_w[eu] >= asked:
+            return f"its min_energy of {amount}"
+        if eu is None or requirements.energy_weights[eu] == 1:
+            return f"the floor of {amount}"
+        return f"the {amount} that {self._floor} asks of it"
+
+    def _alone(self, demand: int, verb: str, most: float, condition: str = "") -> str:
+        verb = "is" if demand == len(self._asked) - 1 else verb
+        limit = f"{self._name(demand)} {verb} at most {self._at_most(demand, most)}{condition}"
+        return f"{limit}. That is under {self._demand(demand, most)}."
 
     def _saturation(self) -> Blame | None:
         system = self.objective.system
         for eu in saturated_users(self.objective):
-            user, most = system.iu_count + eu, with_unit(system.curves[eu].ceiling_w, "W")
-            cause = f"The harvester of {self._name(user)} has a saturation of {most}"
-            return eu, f"{cause}, so it never reaches {self._demand(user)}."
+            demand, most_w = system.iu_count + eu, system.curves[eu].ceiling_w
+            cause = f"The harvester of {self._name(demand)} has a saturation of {with_unit(most_w, 'W')}"
+            return eu, f"{cause}, so it never reaches {self._demand(demand, most_w)}."
         return None
 
-    def of_placement(self, nearest: Design) -> Blame:
-        """`nearest` is a given placement, under the shares that come nearest to the requirements."""
+    def of_placement(self, nearest: Callable[[Demands], Design]) -> Blame:
+        """`nearest` gives a placement under the shares that meet the largest part of some demands, all alike."""
         if blame := self._saturation():
             return blame
-        user, fraction = self._worst(np.append(nearest.rates_bps_hz, nearest.energies_w))
-        if fraction >= 1:
-            total = with_unit(nearest.floor_met_w, "W")
-            return None, f"At this placement the EUs' weighted sum is at most {total}, under {self._floor}."
-        gets = f"{self._name(user)} gets at most {self._amount(user, fraction * self._asked[user])}"
-        rivals = len(nearest.settings) > 1 or self._eu(user) is None or nearest.shares.precoders_sqrt_w is not None
-        if rivals and np.count_nonzero(self._asked) > 1:
-            gets += " unless another user falls further short"
-        return self._eu(user), f"At this placement {gets}. That is under {self._demand(user)}."
+
+        def shares(asked: Floats) -> Floats:
+            design = nearest(self._as_demands(asked))
+            return self._shares(design.rates_bps_hz, design.energies_w, asked)
+
+        met = shares(self._asked)
+        if (fraction := float(met.min())) >= 1:
+            return None, "At this placement no shares were found that meet every requirement."
+        tight = np.where(met <= fraction * _SERVED_ALIKE, self._asked, 0.0)
+        if (tight != self._asked).any() and (without := float(shares(tight).min())) < 1:
+            asked, fraction = tight, without
+        else:
+            asked = self._asked
+        asked, fraction = _fewest(asked, fraction, lambda fewer: float(shares(fewer).min()), met)
+        if len(demands := np.flatnonzero(asked).tolist()) > 1:
+            return self._first_eu(asked), f"At this placement, what {self._together(asked, fraction)}"
+        return self._eu(demands[0]), f"At this placement {self._alone(demands[0], 'gets', fraction * asked.max())}"
 
     def proved(self, front: Front) -> Blame:
         """For an attempt that is infeasible."""
-        system, floor_w = self.objective.system, self.objective.floor_w
+        system, asked = self.objective.system, self._asked
         if blame := self._saturation():
             return blame
-        user, fraction = self._worst(np.concatenate(system.single_user_limits()))
-        if fraction < 1:
-            verb = "get" if self._eu(user) is None else "harvest"
-            most = f"{self._name(user)} can {verb} at most {self._amount(user, fraction * self._asked[user])}"
-            return self._eu(user), f"{most}, even if served alone. That is under {self._demand(user)}."
-        if floor_w > front.ceiling_w >= 0:
-            return self._beyond_the_limit(front)
-        return self._together(front)
-
-    def _beyond_the_limit(self, front: Front) -> Blame:
-        system, starts = self.objective.system, front.limit.starts
-        minimums = ["every user gets its minimum"] * self.scenario.has_requirements
-        if system.requirements.sums_energy:
-            most = " while ".join([with_unit(front.ceiling_w, "W"), *minimums])
-            return None, f"The EUs' weighted sum is at most {most}. That is under {self._floor}."
-        weights = system.requirements.energy_weights
-        eu = int(starts[0].prices[1:-1].argmax() if starts else (system.single_user_limits()[1] / weights).argmin())
-        user, others = system.iu_count + eu, "the others get as much" + " for their weights" * bool(np.ptp(weights))
-        conditions = " and ".join([others] * (system.eu_count > 1) + minimums)
-        most = " while ".join(filter(None, [with_unit(front.ceiling_w * weights[eu], "W"), conditions]))
-        return eu, f"{self._name(user)} can harvest at most {most}. That is under {self._demand(user)}."
-
-    def _together(self, front: Front) -> Blame:
-        """Users are left out, the least demanding first, for as long as the rest still cannot all be served."""
-        system, required, asked = self.objective.system, self.objective.required, self._asked
+        alone = self._shares(*system.single_user_limits(), asked)
+        if alone[worst := int(alone[:-1].argmin())] < 1:
+            verb = "can get" if worst < system.iu_count else "can harvest"
+            return self._eu(worst), self._alone(worst, verb, alone[worst] * asked[worst], ", even if served alone")
+        if self.objective.floor_w > front.ceiling_w >= 0 and (blame := self._beyond_the_limit(front)):
+            return blame
 
         def attainable(amounts: Floats) -> float:
-            rates, energies_w = np.split(amounts, [system.iu_count])
-            demands = Demands(rates, energies_w, energy_sum_w=required.energy_sum_w)
-            return front.goal(Attainment(system, asked=demands)).bound().value
+            return front.goal(Attainment(system, asked=self._as_demands(amounts))).bound().value
 
-        fraction, demanding = attainable(asked), asked / np.concatenate(system.single_user_limits()).clip(1e-300)
-        for user in [user for user in np.argsort(demanding) if asked[user]][:_MOST_TRIALS]:
-            fewer = np.where(np.arange(len(asked)) == user, 0.0, asked)
-            if fraction < 1 and fewer.any() and (without := attainable(fewer)) < 1:
-                asked, fraction = fewer, without
-        users = np.flatnonzero(asked).tolist()
-        names = _listed([*map(self._name, users), *["the EUs' sum"] * bool(required.energy_sum_w)])
-        eu = next((eu for user in users if (eu := self._eu(user)) is not None), None)
+        asked, fraction = _fewest(asked, attainable(asked), attainable, alone)
         if not 0 <= fraction < 1:
-            return eu, f"No allowed placement gives {names} what is asked for them."
-        amounts = _listed([f"{self._amount(user, fraction * asked[user])} for {self._name(user)}" for user in users])
-        most = f"at most {math.ceil(1000 * fraction) / 10:g}% of it" + f": {amounts}" * bool(users)
-        return eu, f"What is asked for {names} cannot be met at once. In proportion, they can get {most}."
+            return self._first_eu(asked), f"No allowed design gives {self._names(asked)} what is asked."
+        if len(demands := np.flatnonzero(asked).tolist()) > 1:
+            return self._first_eu(asked), f"What {self._together(asked, fraction)}"
+        return self._eu(demands[0]), self._sentence(demands[0], "can get", fraction * asked.max())
+
+    def _sentence(self, demand: int, verb: str, most: float, condition: str = "") -> str:
+        """A user's name keeps its case."""
+        text = self._alone(demand, verb, most, condition)
+        return text[0].upper() + text[1:] if demand == len(self._asked) - 1 else text
+
+    def _beyond_the_limit(self, front: Front) -> Blame | None:
+        system, starts, ceiling_w = self.objective.system, front.limit.starts, front.ceiling_w
+        requirements, minimums = system.requirements, ["every user gets its minimum"] * self.scenario.has_requirements
+        if requirements.sums_energy:
+            return None, self._sentence(len(self._asked) - 1, "is", ceiling_w, _provided(minimums))
+        weights = requirements.energy_weights
+        scarcity = starts[0].prices[1:-1] if starts else -system.single_user_limits()[1] / weights
+        # An EU whose own minimum is more than the limit would give it is not the one that the floor fails for.
+        if not (held_by_the_floor := requirements.min_energies_w <= ceiling_w * weights).any():
+            return None
+        eu = int(np.where(held_by_the_floor, scarcity, -math.inf).argmax())
+        others = ["the others get as much" + " for their weights" * bool(np.ptp(weights))] * (system.eu_count > 1)
+        return eu, self._alone(
+            system.iu_count + eu, "can harvest", ceiling_w * weights[eu], _provided(others + minimums)
+        )
+
+    def _first_eu(self, asked: Floats) -> int | None:
+        return next((eu for demand in np.flatnonzero(asked).tolist() if (eu := self._eu(demand)) is not None), None)
+
+    def _names(self, asked: Floats) -> str:
+        return _listed(list(map(self._name, np.flatnonzero(asked).tolist())))
+
+    def _together(self, asked: Floats, fraction: float) -> str:
+        """A sentence that lacks its first word, "what"."""
+        demands, (percent, digits) = np.flatnonzero(asked).tolist(), _rounded_up(100 * fraction, 100, digits=3)
+        amounts = _listed([f"{self._at_most(each, fraction * asked[each])} for {self._name(each)}" for each in demands])
+        most = f"In proportion, they can get at most {percent:.{digits}g}% of it: {amounts}."
+        return f"is asked for {self._names(asked)} cannot be met at once. {most}"
 
     def unproved(self, front: Front, nominal: Attempt | None) -> Blame:
         """For an attempt without a design or a proof. `nominal` is the one that ignores placement error."""
         top = front.reach().design if self.objective.system.eu_count else None
-        wanted = " and ".join(
-            [self._floor] * bool(self.objective.floor_w) + ["every minimum"] * self.scenario.has_requirements
+        has_floor, nominally_met = self.objective.floor_w and self.objective.system.eu_count, nominal and nominal.design
+        wanted = [self._floor] * bool(has_floor) + ["every minimum"] * self.scenario.has_requirements
+        chance = f" with a probability of {self.scenario.study.confidence:g}" if nominally_met else ""
+        message = (
+            f"No design was found that meets {' and '.join(wanted) or self._floor}{chance}, and none is ruled out."
         )
-        if nominal and nominal.design:
-            wanted += f" with a probability of {self.scenario.study.confidence:g}"
-        message = f"No design was found that meets {wanted or self._floor}, and none is ruled out."
         if top is None:
             return None, message
         requirements = self.objective.system.requirements
@@ -150,7 +186,32 @@ class Shortfall:
         whom, power_w = self.scenario.energy_names[eu], top.energies_w[eu]
         if requirements.sums_energy:
             whom, power_w = "a weighted sum of", top.floor_met_w
-        return eu, f"{message} The best gives {whom} {with_unit(power_w, 'W')}{' without error' * bool(nominal)}."
+        best = f"The best gives {whom} {with_unit(power_w, 'W')}{' without error' * bool(nominal)}."
+        return None if requirements.sums_energy else eu, f"{message} {best}"
+
+
+def _fewest(
+    asked: Floats, fraction: float, attainable: Callable[[Floats], float], ease: Floats
+) -> tuple[Floats, float]:
+    """Demands are left out, the easiest first, for as long as the part of the rest that is attainable stays under 1."""
+    for demand in [demand for demand in np.argsort(-ease, kind="stable") if asked[demand]][:_MOST_TRIALS]:
+        fewer = np.where(np.arange(len(asked)) == demand, 0.0, asked)
+        if fraction < 1 and fewer.any() and (without := attainable(fewer)) < 1:
+            asked, fraction = fewer, without
+    return asked, fraction
+
+
+def _rounded_up(most: float, asked: float, digits: int = _DIGITS) -> tuple[float, int]:
+    """A limit, with the fewest digits that show it to be under what is asked."""
+    while True:
+        shown = float(Context(digits, rounding=ROUND_CEILING).create_decimal(most * (1 - _ROUNDING)))
+        if shown < float(f"{asked:.{digits}g}") or digits == _MOST_DIGITS:
+            return shown, digits
+        digits += 1
+
+
+def _provided(conditions: list[str]) -> str:
+    return f" while {' and '.join(conditions)}" if conditions else ""
 
 
 def _listed(words: list[str]) -> str:

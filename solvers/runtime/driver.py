@@ -9,11 +9,13 @@ import casadi
 import clarabel
 import numpy
 import pyomo.version
+from attrs import evolve
 
 from passdsl.dsl.cases import Case, at_case, case_key, count_points, drop_places, each_case, targets
 from passdsl.dsl.scenario import Scenario
 from passdsl.errors import InputError
 from passdsl.files import PathLike
+from passdsl.models.proofs.verification import CERTIFIED, unproved
 from passdsl.results.result import Point, Result, Status
 from passdsl.solvers.runtime.failure import Failure
 from passdsl.solvers.runtime.one_case import Solved, solve_case
@@ -73,13 +75,14 @@ def solve_cases(
 
 def assembled(scenario: Scenario, solved: list[Solved]) -> Result:
     libraries = {"casadi": casadi, "clarabel": clarabel, "numpy": numpy, "pyomo": pyomo.version}
-    return Result(
+    result = Result(
         scenario=scenario,
         points=tuple(point for points, _ in solved for point in points),
         limits=tuple(limit for _, limits in solved for limit in limits),
         drops_xy_m=drop_places(scenario),
         versions={"passdsl": VERSION} | {name: library.__version__ for name, library in libraries.items()},
     )
+    return result if unproved(result) else evolve(result, versions=result.versions | CERTIFIED)
 
 
 class Tally:

@@ -5,13 +5,15 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from benchmarks import quality, speed
+from benchmarks import quality, questions, speed
 
 TABLES = {
     "methods": quality.methods,
     "stages": quality.stages,
     "drawn": quality.drawn,
     "hardware": quality.hardware,
+    "questions": questions.reference,
+    "questions_drawn": questions.drawn,
     "loss": speed.loss,
     "shipped": speed.shipped,
     "scaling": speed.scaling,

@@ -7,14 +7,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from passdsl.models.compiling.compilation import compile_scenario
     from passdsl.models.physics.coverage import received_power
     from passdsl.models.proofs.verification import verify
-    from passdsl.models.stages.compilation import compile_scenario
 
 __all__ = ["compile_scenario", "received_power", "verify"]
 
 _HOMES = {
-    "compile_scenario": "stages.compilation",
+    "compile_scenario": "compiling.compilation",
     "received_power": "physics.coverage",
     "verify": "proofs.verification",
 }

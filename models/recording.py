@@ -4,14 +4,38 @@ from typing import Any
 
 import numpy as np
 
+from passdsl.dsl.cases import Case
+from passdsl.dsl.scenario import Scenario
+from passdsl.dsl.seeds import seed_for
 from passdsl.models.access.base import Scheme
 from passdsl.models.arrays import Floats
 from passdsl.models.design import Design
 from passdsl.models.objectives.base import Objective
+from passdsl.models.physics import placement_error
 from passdsl.models.requirements import Demands
+from passdsl.models.system import System
+from passdsl.results.result import Status
 
 _BINDS_WITHIN = 1.001
 _EQUAL_WITHIN = 1e-7  # rounding must not decide between equals
+
+
+def stored_design(system: System, scheme: Scheme, design: Design) -> dict[str, Any]:
+    return system.transmitter.stored(design.settings) | scheme.stored(design.shares)
+
+
+def solved_fields(
+    scenario: Scenario, case: Case, objective: Objective, scheme: Scheme, design: Design
+) -> dict[str, Any]:
+    """All the keys of a solved point that follow from its design."""
+    system = objective.system
+    fields = {"status": Status.SOLVED} | stored_design(system, scheme, design) | figures(objective, scheme, design)
+    if system.transmitter.deviation_m.any():
+        floor_w = objective.floor_w if scenario.study.target_key == "energy_floor_w" else None
+        fields["placement_error"] = placement_error.spread(
+            system, scheme, design, floor_w, seed_for(scenario, case, "spread")
+        )
+    return fields
 
 
 def figures(objective: Objective, scheme: Scheme, design: Design) -> dict[str, Any]:

@@ -63,6 +63,10 @@ class PrecodedTdma(PrecodedScheme):
     def start(self, design: Design) -> dict[str, Any]:
         return {"time": design.shares.time}
 
+    def shares_in(self, model: Any, capacities: Floats) -> dict[str, Floats]:
+        time = np.maximum([time.value for time in model.time.values()], 0)
+        return {"time": time / max(time.sum(), 1)}
+
     def adopted(self, system: System, design: Design) -> Design:
         if system.iu_count > 1:
             return design

@@ -92,6 +92,11 @@ class Rsma(PrecodedScheme):
         unit = float(np.clip(design.rates_bps_hz.mean(), 1e-12, 1))
         return {"common_unit": unit, "common_part": design.shares.common_rates_bps_hz / unit}
 
+    def shares_in(self, model: Any, capacities: Floats) -> dict[str, Floats]:
+        parts = model.common_unit.value * np.maximum([part.value for part in model.common_part.values()], 0)
+        _, (common,) = _private_and_common(capacities)
+        return {"common_rates_bps_hz": parts * min(common / max(parts.sum(), 1e-300), 1)}
+
     def adopted(self, system: System, design: Design) -> Design:
         """An SDMA design is one whose common beam is off."""
         assert design.shares.precoders_sqrt_w is not None

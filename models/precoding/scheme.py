@@ -97,6 +97,10 @@ class PrecodedScheme(Scheme):
         """The values of what `formulate` added, by name."""
         return {}
 
+    def shares_in(self, model: Any, capacities: Floats) -> dict[str, Floats]:
+        """The inverse of `start`, as fields of `Shares`. What a solver has overstepped is taken back."""
+        return {}
+
     def received(self, system: System, settings: Floats, precoders: Complexes) -> tuple[Floats, Floats]:
         """The capacities (..., decodings) and the EUs' outputs (J, ..., slots), for scaled precoders."""
         received = power_of(amplitudes(scaled_channels(system, settings), precoders))

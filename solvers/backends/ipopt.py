@@ -41,21 +41,21 @@ class Ipopt:
         Ipopt ended. It raises `SolverError` if Ipopt cannot run.
         """
         stage, in_process = _built(kind, *arguments)
+        return stage, functools.partial(self.solve, stage.model, in_process)
 
-        def solve(**options: Any) -> str | None:
-            try:
-                if self.executable is None:
-                    return _solve_in_process(in_process, stage.model, _OPTIONS | options)
-                from passdsl.solvers.backends.executable import solve_with  # it imports all of Pyomo, which is slow
+    def solve(self, model: Any, in_process: CasadiIpopt, /, **options: Any) -> str | None:
+        """That function, for any model. `in_process` keeps the model's translation from one call to the next."""
+        try:
+            if self.executable is None:
+                return _solve_in_process(in_process, model, _OPTIONS | options)
+            from passdsl.solvers.backends.executable import solve_with  # it imports all of Pyomo, which is slow
 
-                portable = {name: value for name, value in options.items() if name not in _SMALL_MUMPS}
-                return solve_with(self.executable, stage.model, _OPTIONS | portable)
-            except SolverError:
-                raise
-            except Exception as error:
-                raise SolverError(f"Ipopt could not solve '{stage.model.local_name}': {error}") from error
-
-        return stage, solve
+            portable = {name: value for name, value in options.items() if name not in _SMALL_MUMPS}
+            return solve_with(self.executable, model, _OPTIONS | portable)
+        except SolverError:
+            raise
+        except Exception as error:
+            raise SolverError(f"Ipopt could not solve '{model.local_name}': {error}") from error
 
 
 def _solve_in_process(solver: CasadiIpopt, model: Any, options: dict[str, Any]) -> str | None:

@@ -12,13 +12,14 @@ from passdsl.models.design import Design, Malformed
 from passdsl.models.objectives.attainment import Attainment
 from passdsl.models.objectives.max_min_rate import MaxMinRate
 from passdsl.models.objectives.registry import objective_of
+from passdsl.models.recording import solved_fields
 from passdsl.models.requirements import Demands
 from passdsl.models.system import System
 from passdsl.models.transmitters.base import Placement
 from passdsl.results.result import GIVEN, Point, Status
 from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.errors import SolverError
-from passdsl.solvers.fronts.recorder import Recorder, solved_fields
+from passdsl.solvers.fronts.recorder import Recorder
 from passdsl.solvers.fronts.shortfall import Shortfall
 from passdsl.solvers.search.goal import Goal, Incumbent
 from passdsl.solvers.search.registry import search_for

@@ -8,35 +8,12 @@ from attrs import evolve, frozen
 
 from passdsl.dsl.cases import Case
 from passdsl.dsl.scenario import Scenario
-from passdsl.dsl.seeds import seed_for
 from passdsl.models.access.base import Scheme
-from passdsl.models.design import Design
-from passdsl.models.objectives.base import Objective
-from passdsl.models.physics import placement_error
 from passdsl.models.proofs.certificates import SAFETY
-from passdsl.models.recording import figures
-from passdsl.models.system import System
+from passdsl.models.recording import solved_fields, stored_design
 from passdsl.results.result import Limit, Point, Status
 from passdsl.solvers.fronts.front import Attempt, Front
 from passdsl.solvers.fronts.shortfall import Shortfall
-
-
-def stored_design(system: System, scheme: Scheme, design: Design) -> dict[str, Any]:
-    return system.transmitter.stored(design.settings) | scheme.stored(design.shares)
-
-
-def solved_fields(
-    scenario: Scenario, case: Case, objective: Objective, scheme: Scheme, design: Design
-) -> dict[str, Any]:
-    """All the keys of a solved point that follow from its design."""
-    system = objective.system
-    fields = {"status": Status.SOLVED} | stored_design(system, scheme, design) | figures(objective, scheme, design)
-    if system.transmitter.deviation_m.any():
-        floor_w = objective.floor_w if scenario.study.target_key == "energy_floor_w" else None
-        fields["placement_error"] = placement_error.spread(
-            system, scheme, design, floor_w, seed_for(scenario, case, "spread")
-        )
-    return fields
 
 
 @frozen(eq=False)

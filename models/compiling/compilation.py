@@ -5,8 +5,8 @@ from typing import Any
 from passdsl.dsl.cases import at_case, each_case, targets
 from passdsl.dsl.scenario import Scenario
 from passdsl.models.access.registry import scheme_of
+from passdsl.models.compiling.registry import stages_of
 from passdsl.models.objectives.registry import objective_of
-from passdsl.models.stages.registry import stages_of
 from passdsl.models.system import System
 
 

@@ -5,13 +5,13 @@ from typing import Any, cast
 from passdsl.dsl.scenario import Scenario
 from passdsl.models.access.base import OneChainScheme, Scheme
 from passdsl.models.arrays import Floats
+from passdsl.models.compiling.starts import start_for
 from passdsl.models.objectives.base import Objective
 from passdsl.models.objectives.largest_floor import LargestFloor
 from passdsl.models.stages.allocation import ALLOCATIONS
 from passdsl.models.stages.path_loss import PathLoss
 from passdsl.models.stages.polish import Polish, too_large
 from passdsl.models.stages.sharing import BestShares, Sharing
-from passdsl.models.stages.starts import start_for
 
 
 def stages_of(scenario: Scenario, objective: Objective, scheme: Scheme, settings: Floats | None) -> dict[str, Any]:

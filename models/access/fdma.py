@@ -18,6 +18,7 @@ _NEWTON_STEPS = 200
 _LAST_STEP = 1e-9  # Newton's method squares it
 # Halvings of the range of ln κ for the sum rate. The rate lost is of second order in what is left of the range.
 _HALVINGS = 24
+_DEAREST = 1e30  # any price gives a proof, and none beyond this or its inverse a better one
 
 
 def _prices(t: Floats, log_snr: Floats) -> tuple[Floats, Floats]:
@@ -41,6 +42,15 @@ def _efficiencies(t: Floats, log_snr: Floats, price_for: Callable[[Floats, Float
         if np.abs(step).max() < _LAST_STEP:
             break
     return t
+
+
+def _efficiencies_at(price: float, snr: Floats) -> Floats:
+    worth = price * snr
+    return _efficiencies(np.log1p(worth + np.sqrt(2 * worth)), np.log(snr), lambda *_: np.log(price))
+
+
+def _curvature(t: Floats, parts: Floats) -> float:
+    return float(1 / (1 + (parts * t).sum(0).mean() / 2))
 
 
 class Fdma(SharedPlacementScheme):
@@ -78,7 +88,14 @@ class Fdma(SharedPlacementScheme):
     def least_power(self, snr: Floats, rates: Floats) -> PowerTangent:
         """P = Σ b_k (2^(R_k / b_k) - 1) / snr_k is log-convex in ln R, ln b and ln snr, and so is its least over b."""
         t, log_power, parts = self._cheapest(snr, rates)
-        return PowerTangent(log_power, parts * t / -np.expm1(-t), parts, float(1 / (1 + (parts * t).sum(0).mean() / 2)))
+        return PowerTangent(log_power, parts * t / -np.expm1(-t), parts, _curvature(t, parts))
+
+    def bandwidth_price(self, snr: Floats, rates: Floats) -> float | None:
+        return float(np.exp(_prices(self._cheapest(snr, rates)[0], np.log(snr))[0][0]))
+
+    def trading_at(self, price: float, peak_snr: Floats) -> tuple[SharedPlacementScheme, Floats]:
+        price = min(max(price, 1 / _DEAREST), _DEAREST)
+        return _Trading(price), (1 + price) * peak_snr * np.exp(-_efficiencies_at(price, peak_snr)) / LN2
 
     def rate_scale(self, rates: Floats) -> tuple[Floats, Floats]:
         return np.log(rates), np.ones(rates.shape)
@@ -131,3 +148,23 @@ class Fdma(SharedPlacementScheme):
         weights = tangent.elasticities * snr**bend
         weights /= weights.sum()
         return lambda near: np.log((column(weights, near).astype(near.dtype) * near**-bend).sum(0)) / (-2 * bend)
+
+
+class _Trading(Fdma):
+    """For proofs: bandwidth and power are exchanged at the price κ, so the two budgets become Σ (p + κ b) ≤ 1 + κ.
+
+    A nat then costs user k min over t of (κ + (e^t - 1) / snr_k) / t, which is e^(t_k) / snr_k.
+    """
+
+    def __init__(self, price: float) -> None:
+        self._price = price
+
+    def least_power(self, snr: Floats, rates: Floats) -> PowerTangent:
+        """Here P is the share of the joint budget. Each cost is log-convex in ln t and ln snr."""
+        t = _efficiencies_at(self._price, snr)
+        log_cost, parts = log_sum_exp(np.log(LN2 * rates) + t - np.log(snr))
+        return PowerTangent(log_cost - np.log1p(self._price), parts, parts * -np.expm1(-t) / t, _curvature(t, parts))
+
+    def trading_at(self, price: float, peak_snr: Floats) -> tuple[SharedPlacementScheme, Floats]:
+        """Its rates are not FDMA's, so they need not fit the budget at a second price."""
+        return SharedPlacementScheme.trading_at(self, price, peak_snr)

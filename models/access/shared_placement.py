@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from passdsl.models.access.base import LN2, MOST_POWER, OneChainScheme, at_least_tiny
 from passdsl.models.arrays import Floats, column
-from passdsl.models.design import Design, Shares
+from passdsl.models.design import Design, Malformed, Shares
 from passdsl.models.objectives.base import Objective
 from passdsl.results.result import Limit, Record
 
@@ -48,6 +48,15 @@ class SharedPlacementScheme(OneChainScheme):
     def power_within(self, strongest: tuple[int, ...], peak_snr: Floats, snr: Floats, rates: Floats) -> PowerTangent:
         """A plane that holds for all placements in which these users are the strongest, in this order."""
         return self.least_power(snr, rates)
+
+    def bandwidth_price(self, snr: Floats, rates: Floats) -> float | None:
+        """What the whole band is worth in power, at the least power for these rates; None if it is not divided."""
+        return None
+
+    def trading_at(self, price: float, peak_snr: Floats) -> tuple["SharedPlacementScheme", Floats]:
+        """A scheme that gives all the rates that this one does, and whose power is linear in them; and the most that
+        each user can get under it. Raises `Malformed` if there is none."""
+        raise Malformed("its certificate puts a price on bandwidth that is not divided, or already has one.")
 
     @abstractmethod
     def rate_scale(self, rates: Floats) -> tuple[Floats, Floats]:

@@ -66,6 +66,8 @@ class PlacementRegion:
             case ["rate", user, at] if self.objective.per_unit.rate_sum_bps_hz:
                 boxes = halves(self.low_rates, self.high_rates, index_in(user, system.iu_count), number_in(at, "split"))
                 return [evolve(self, low_rates=low, high_rates=np.maximum(high, IDLE_RATE)) for low, high in boxes]
+            case ["surplus", price] if self.objective.per_unit.rate_sum_bps_hz:
+                return self._with_one_surplus(*self.scheme.trading_at(number_in(price, "split"), self.peak_snr))
             case ["amplitude", user, at]:
                 where = index_in(user, system.eu_count), number_in(at, "split")
                 boxes = halves(self.low_amplitudes, self.high_amplitudes, *where)
@@ -80,6 +82,12 @@ class PlacementRegion:
             pinned = [k for k in self.unranked if k != user and weights[k] <= weights[user]]
             high[pinned] = np.minimum(high, np.maximum(objective.required.rates_bps_hz, IDLE_RATE))[pinned]
         return evolve(self, strongest=(*self.strongest, user), high_rates=high)
+
+    def _with_one_surplus(self, linear: SharedPlacementScheme, most: Floats) -> list[Self]:
+        """Where the power is linear in the rates, a sum rate loses nothing if one user takes all the surplus."""
+        least = np.maximum(self.objective.required.rates_bps_hz, IDLE_RATE)
+        highs = np.where(np.eye(len(least)), np.maximum(most, least), least)
+        return [evolve(self, scheme=linear, strongest=(), low_rates=least, high_rates=high) for high in highs]
 
     def tangent(self, levels: Floats, rates: Floats) -> PowerTangent:
         snr = self.peak_snr * levels ** (2 / self.objective.system.hull.least_power)

@@ -108,13 +108,14 @@ class Programme:
         self._entries.append((self._rows + rows, variables, signs))
         self._add([clarabel.PSDTriangleConeT(side)], side * (side + 1) // 2, (), 0.0)
 
-    def minimise(self, variables: Indices, costs: ArrayLike, tolerance: float = 1e-8) -> Answer:
+    def minimise(self, variables: Indices, costs: ArrayLike, tolerance: float = 1e-8, step: float = 0.99) -> Answer:
+        """`step` is the share of the way to a cone's boundary that one iteration may go."""
         rows, columns, entries = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = _Columns(rows, columns, -entries, (self._rows, self._variables))
         cost = np.zeros(self._variables)
         cost[variables] = costs
         settings = clarabel.DefaultSettings()
-        settings.verbose, settings.max_threads = False, 1
+        settings.verbose, settings.max_threads, settings.max_step_fraction = False, 1, step
         settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
         no_squares = _Columns(rows[:0], columns[:0], entries[:0], (self._variables, self._variables))
         solver = clarabel.DefaultSolver(

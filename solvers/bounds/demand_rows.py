@@ -23,6 +23,7 @@ STEP = 1e-5
 _MISS_PRICE = 1e3  # margins per level missed; true prices are this high only within 1e-6 of the largest floor
 _SLOWEST = 0.02  # of the fastest-rising demand: a slower one would leave the margin almost unbounded
 _TOLERANCE = 1e-7
+_SHORT_STEP = 0.7  # with full steps Clarabel can stall at the edge of a power cone, far from the solution
 _NEGLIGIBLE = 1e-6  # of the largest multiplier: an interior-point solver's are never exactly zero
 _NOTHING = 1e-300
 
@@ -111,7 +112,10 @@ class DemandRows:
         return float(system.requirements.energy_weights @ system.harvested(system.peak_gains))
 
     def solve(self) -> Answer:
-        answer = self.programme.minimise(np.append(self.margin, self._missed), [-1, _MISS_PRICE], _TOLERANCE)
+        costs = np.append(self.margin, self._missed), [-1, _MISS_PRICE]
+        answer = self.programme.minimise(*costs, _TOLERANCE)
+        if answer.status == "InsufficientProgress":
+            answer = self.programme.minimise(*costs, _TOLERANCE, _SHORT_STEP)
         return evolve(answer, duals=np.maximum(answer.duals, 0))
 
     def _floor_duals(self, answer: Answer) -> Floats:

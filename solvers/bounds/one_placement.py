@@ -1,6 +1,7 @@
 """Proposing certificates for schemes whose users share one placement. models/proofs/placement_cuts.py checks them."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ _CUTS_TIMES_USERS = 1300  # with many users each cut is slow, and the bound is l
 _RIVALS, _RIVAL_WITHIN = 3, 0.01  # relaxed solutions that the search starts from, and how near the best they must be
 _ROUNDS = 4  # of relaxing one region; each takes its tangent where the last ended
 _SETTLED = 3e-4  # a change in the prices that costs the bound about its square
+_PRICE_SETTLED = 0.02  # likewise for ln of the price of bandwidth, in nats of rate
 _NEWTON_STEPS = 12
 _LEAST_LEVEL = 1e-6
 _NEAR_IDLE = 8  # a range of rates whose ends differ by the square of this is split this factor under its top
@@ -196,17 +198,43 @@ def _relaxed(relaxation: Relaxation, region: PlacementRegion, ceiling: float) ->
 
 
 def placement_bound(objective: Objective, scheme: SharedPlacementScheme, relaxation: Relaxation) -> Bound:
+    system, (region, _) = objective.system, PlacementRegion.whole(objective.eased, scheme)
+    sums_rates = objective.per_unit.rate_sum_bps_hz
+    if sums_rates and np.ptp(system.requirements.rate_weights) and (price := _price(region, system.peak_gains)):
+        return _at_the_best_price(region, price, lambda split: _branched(objective, scheme, relaxation, split))
+    ranks_first = objective.involves_rates and (scheme.ordered or sums_rates) and len(region.unranked) > 1
+    return _branched(objective, scheme, relaxation, ["strongest"] if ranks_first else None)
+
+
+def _price(region: PlacementRegion, gains: Floats) -> float | None:
+    snr = region.objective.system.snr(gains)
+    return region.scheme.bandwidth_price(snr, region.scheme.best_rates(region.objective, snr))
+
+
+def _at_the_best_price(region: PlacementRegion, price: float, bound_for: Callable[[list[Any]], Bound]) -> Bound:
+    """The price of bandwidth moves to that of the relaxation's solution."""
+    bounds = []
+    for _ in range(_ROUNDS):
+        bounds.append(bound := bound_for(["surplus", short(price)]))
+        last, price = price, (bound.starts and _price(region, bound.starts[0].gains)) or price
+        if abs(math.log(price / last)) < _PRICE_SETTLED:
+            break
+    return min(bounds, key=lambda bound: bound.value)
+
+
+def _branched(
+    objective: Objective, scheme: SharedPlacementScheme, relaxation: Relaxation, first_split: list[Any] | None
+) -> Bound:
     system, (region, ceiling) = objective.system, PlacementRegion.whole(objective.eased, scheme)
     most_cuts = system.iu_count + _SPARE_CUTS + _CUTS_FOR_A_SUM * system.requirements.sums_energy
     most_cuts = max(min(most_cuts, _CUTS_TIMES_USERS // len(system.peak_gains)), 1)
-    ranks_first = objective.involves_rates and (scheme.ordered or objective.per_unit.rate_sum_bps_hz)
     tree, cuts = branch_and_bound(
         region,
         ceiling,
         lambda part, value: _relaxed(relaxation, part, value),
         most_cuts,
         objective.tolerance(_WORTH_BRANCHING, ceiling),
-        ["strongest"] if ranks_first and len(region.unranked) > 1 else None,
+        first_split,
     )
     ranked = sorted((cut for cut in cuts if cut.start), key=lambda cut: -cut.estimate)[:_RIVALS]
     least = ranked[0].estimate - objective.tolerance(_RIVAL_WITHIN, max(ranked[0].value, 0)) if ranked else 0.0

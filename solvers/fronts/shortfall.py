@@ -122,7 +122,8 @@ class Shortfall:
         alone = self._shares(*system.single_user_limits(), asked)
         if alone[worst := int(alone[:-1].argmin())] < 1:
             verb = "can get" if worst < system.iu_count else "can harvest"
-            return self._eu(worst), self._alone(worst, verb, alone[worst] * asked[worst], ", even if served alone")
+            message = self._alone(worst, verb, alone[worst] * asked[worst], ", even if served alone")
+            return self._eu(worst), message + self._never_on(worst) if alone[worst] == 0 else message
         if self.objective.floor_w > front.ceiling_w >= 0 and (blame := self._beyond_the_limit(front)):
             return blame
 
@@ -135,6 +136,15 @@ class Shortfall:
         if len(demands := np.flatnonzero(asked).tolist()) > 1:
             return self._first_eu(asked), f"What {self._together(asked, fraction)}"
         return self._eu(demands[0]), self._sentence(demands[0], "can get", fraction * asked.max())
+
+    def _never_on(self, demand: int) -> str:
+        """For an EU whose harvester gives nothing, its input says how far off it is."""
+        system, eu = self.objective.system, self._eu(demand)
+        if eu is None:
+            return ""
+        needed_w = system.curves[eu].input_for(float(self._asked[demand]))
+        most_w, digits = _rounded_up(float(system.peak_gains[demand]) * system.watts_per_gain, needed_w)
+        return f" It receives at most {with_unit(most_w, 'W', digits)}, and needs {with_unit(needed_w, 'W', digits)}."
 
     def _sentence(self, demand: int, verb: str, most: float, condition: str = "") -> str:
         """A user's name keeps its case."""

@@ -151,11 +151,11 @@ class _Round:
         gains = system.peak_gains * self.levels ** (2 / self._power)
         prices = self._rows.value_prices(self._answer, self._power * self._iu_price, value)
         rates, doubts = _rate_doubts(region, touch, value, prices[0]) if touch else (np.zeros(system.iu_count), [])
-        if self._power == 1:
-            for j, overclaim in enumerate(prices[-1] * self._rows.sum_overclaims(self._answer, gains)):
-                low, high = region.low_amplitudes[j], region.high_amplitudes[j]
-                at = np.clip(self.levels[system.iu_count + j], low + (high - low) / 20, high - (high - low) / 20)
-                doubts.append((float(overclaim), ["amplitude", j, round(float(at), 4)]))
+        amplitudes = self.levels[system.iu_count :] ** (1 / self._power)
+        for j, overclaim in enumerate(prices[-1] * self._rows.sum_overclaims(self._answer, gains)):
+            low, high = region.low_amplitudes[j], region.high_amplitudes[j]
+            at = np.clip(amplitudes[j], low + (high - low) / 20, high - (high - low) / 20)
+            doubts.append((float(overclaim), ["amplitude", j, round(float(at), 4)]))
         start = Relaxed([self._answer.values[self._mixture]], np.ones(1), gains, rates, value, prices)
         split = max(doubts, key=lambda doubt: doubt[0])[1] if doubts else None
         return Cut(data, value, start, sum(max(doubt, 0.0) for doubt, _ in doubts), split)

@@ -196,7 +196,10 @@ def slot_bound(objective: Objective, scheme: Scheme, relaxation: Relaxation) -> 
     most_cuts = 1 + 2 * (_BRANCHINGS_TIMES_PAIRS // max(region.low.size, 1))
     tolerance = objective.tolerance(_WORTH_BRANCHING, ceiling)
     tree, cuts = branch_and_bound(region, ceiling, lambda *part: relax(relaxation, *part), most_cuts, tolerance)
-    best = max((cut for cut in cuts if cut.start), key=lambda cut: cut.value, default=None)
+    # Of the solutions that tie for the bound, the search needs the one whose slots can really be built.
+    top = max((cut.value for cut in cuts if cut.start), default=math.inf)
+    tied = (cut for cut in cuts if cut.start and cut.value >= top - max(tolerance, 0))
+    best = max(tied, key=lambda cut: cut.estimate, default=None)
     starts = (best.start,) if best and best.start else ()
     slope = slope_per_w(objective, starts[0]) if starts else None
     return Bound.checked(objective, scheme, {"kind": scheme.proof} | tree, starts, slope)

@@ -76,6 +76,17 @@ def case_label(case: Case) -> str:
     return printable(case_labels.case_label(case))
 
 
+def case_parts(case: Case) -> list[str]:
+    """The label of each swept value by itself."""
+    return [case_label({key: value}) for key, value in case.items()]
+
+
+def in_common(some: list[list[str]], every: list[list[str]]) -> str:
+    """Such as "30 dBm", if the settings that have it are just these. Each setting is given by its labels."""
+    shared = [part for part in some[0] if all(part in other for other in some)]
+    return joined(*shared) if sum(set(shared) <= set(other) for other in every) == len(some) else ""
+
+
 def target_label(point: Point) -> str:
     return f"rho {point.rho:g}" if point.rho is not None else f"floor {with_unit(point.energy_floor_w or 0, 'W')}"
 

@@ -126,26 +126,35 @@ class Measure:
         """So that more is better. It is its own inverse."""
         return value if self.more_is_better else -value
 
-    def gap(self, point: Point) -> float | None:
-        """How much better than this point's design the best one can be."""
-        value, bound = self.of(point), self.bound(point)
-        return None if value is None or bound is None else self.signed(bound - value)
-
     @property
     def gap_scale(self) -> Scale:
-        """That of `stated_gap`."""
+        """That of every difference: a gap, a lead or a shortfall. Least powers span decades, so theirs are in dB."""
         return self.scale if self.more_is_better else _DECIBELS
 
-    def stated_gap(self, point: Point) -> float | None:
-        """The gap as readers compare it. Least powers span decades, so theirs is a ratio, in dB."""
+    def level(self, point: Point) -> float | None:
+        """The figure on `gap_scale`, where one may be subtracted from another."""
+        value = self.of(point)
+        if self.more_is_better or value is None:
+            return value
+        return 10 * math.log10(value) if value > 0 else None
+
+    def lead(self, ours: float, theirs: float) -> float:
+        """How much better one `signed` figure is than another, on `gap_scale`."""
+        if self.more_is_better:
+            return ours - theirs
+        return 10 * math.log10(theirs / ours) if -math.inf < ours < 0 and theirs < 0 else math.nan
+
+    def gap(self, point: Point) -> float | None:
+        """How much better than this point's design the best one can be, on `gap_scale`."""
         value, bound = self.of(point), self.bound(point)
-        if self.more_is_better or value is None or bound is None:
-            return self.gap(point)
-        return 10 * math.log10(value / bound) if min(value, bound) > 0 else None
+        if value is None or bound is None:
+            return None
+        gap = self.lead(self.signed(bound), self.signed(value))
+        return None if math.isnan(gap) else gap
 
     def gap_text(self, point: Point) -> str:
         """With its unit. It is never zero, which would claim the optimum itself."""
-        scale, gap = self.gap_scale, self.stated_gap(point)
+        scale, gap = self.gap_scale, self.gap(point)
         assert gap is not None
         return f"{scale.up(max(gap, scale.size / 10**scale.decimals))} {scale.unit}"
 

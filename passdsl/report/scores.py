@@ -40,7 +40,7 @@ class Score:
     @property
     def shortfalls(self) -> list[float]:
         """How much better the reference is, where both have a design. It is negative where the given one is better."""
-        values = ((self.measure.of(given), self.measure.of(reference)) for given, reference in self.pairs)
+        values = ((self.measure.level(given), self.measure.level(reference)) for given, reference in self.pairs)
         return [self.measure.signed(b - a) for a, b in values if a is not None and b is not None]
 
     @property
@@ -93,7 +93,7 @@ def score_sentences(scores: list[Score]) -> list[str]:
 
 
 def _in_words(score: Score) -> str:
-    scale, name = score.measure.scale, score.reference_name
+    scale, name = score.measure.gap_scale, score.reference_name
     text = f"{len(score.solved):,} of {counted(len(score.pairs), 'point')} scored"
     if out_of_reach := sum(reference.status == Status.INFEASIBLE for _, reference in score.pairs):
         text += f" ({out_of_reach:,} proved out of reach of any placement)"
@@ -103,9 +103,11 @@ def _in_words(score: Score) -> str:
         text += f". Their mean gap to the proved bound is {score.mean(score.gaps).text(scale)} {scale.unit}"
         text += f", and the worst is {scale.up(max(score.gaps))}"
     if (behind := score.mean(score.shortfalls)).value is not None:
-        side = "ahead of" if behind.value < 0 else "behind"
         amount = evolve(behind, value=abs(behind.value)).text(scale)
-        text += f". {'It is' if len(score.solved) == 1 else 'On average they are'} {amount} {scale.unit} {side} {name}"
+        standing = f"{amount} {scale.unit} {'ahead of' if behind.value < 0 else 'behind'}"
+        if not any(float(scale(shortfall)) for shortfall in score.shortfalls):
+            standing = "level with"
+        text += f". {'It is' if len(score.solved) == 1 else 'On average they are'} {standing} {name}"
         merits = ((score.measure.range(given)[0], score.measure.range(other)[0]) for given, other in score.pairs)
         if wins := sum(ours - LEVEL_WITHIN * abs(ours) > theirs for ours, theirs in merits):
             text += f"; {name} is beaten at {counted(wins, 'point')}"

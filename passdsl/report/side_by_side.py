@@ -9,8 +9,8 @@ from passdsl.dsl.cases import case_key
 from passdsl.dsl.plain_data import to_data
 from passdsl.report.answers import answer
 from passdsl.report.averages import same_drops
-from passdsl.report.labels import Scale, counted, joined, listed, sentence
-from passdsl.report.measure import LEVEL_WITHIN
+from passdsl.report.labels import counted, joined, listed, sentence
+from passdsl.report.measure import LEVEL_WITHIN, Measure
 from passdsl.report.series import Results, Series, by_question, grouped, labelled, series_of
 from passdsl.results.result import Result
 
@@ -117,7 +117,7 @@ def head_to_head(series: list[Series]) -> list[str]:
         pairs = [(value, earlier[task]) for task, value in _values_by_task(line).items() if task in earlier]
         if pairs and same_drops(first[0], line[0]):
             rivals = f"{line[0].name}, {line[0].source} against {first[0].source}"
-            tally = _tally(pairs, line[0].measure.optimised().scale)
+            tally = _tally(pairs, line[0].measure.optimised())
             lines.append(sentence(f"{rivals}, at {counted(len(pairs), 'shared point')}", tally))
     return lines
 
@@ -132,14 +132,14 @@ def _values_by_task(series: list[Series]) -> dict[object, float]:
     }
 
 
-def _tally(pairs: list[tuple[float, float]], scale: Scale) -> str:
+def _tally(pairs: list[tuple[float, float]], measure: Measure) -> str:
     both = [pair for pair in pairs if min(pair) > -math.inf]
-    gains = [ours - theirs for ours, theirs in both if abs(ours - theirs) > LEVEL_WITHIN * abs(theirs)]
+    gains = [measure.lead(ours, theirs) for ours, theirs in both if abs(ours - theirs) > LEVEL_WITHIN * abs(theirs)]
     amounts = {"better": [gain for gain in gains if gain > 0], "worse": [-gain for gain in gains if gain < 0]}
     counts = {
         "level": len(both) - len(gains),
         "has the only design": sum(ours > theirs == -math.inf for ours, theirs in pairs),
         "lacks a design that the other has": sum(theirs > ours == -math.inf for ours, theirs in pairs),
     }
-    parts = [f"{word} at {len(by):,} (by {scale.span(by)})" for word, by in amounts.items() if by]
+    parts = [f"{word} at {len(by):,} (by {measure.gap_scale.span(by)})" for word, by in amounts.items() if by]
     return joined(*parts, *(f"{words} at {n:,}" for words, n in counts.items() if n)) or "neither has a design"

@@ -39,7 +39,7 @@ def _facts(scenario: Scenario) -> list[str]:
         counted(len(scenario.energy_names), "EU"),
         counted(len(guides), "guide") * several,
         counted(guides[0].antennas if alike else sum(guide.antennas for guide in guides), "antenna")
-        + (" each" if alike else " in all") * several,
+        + (" on each guide" if alike else " in all") * several,
         f"{guides[0].length:g} m {'long' if several else 'of guide'}" * (len(lengths) == 1),
         with_unit(radio.frequency.hertz, "Hz"),
         "up to " * (scenario.study.optimises == "power") + case_label({"power_w": radio.power.watts}),
@@ -61,7 +61,7 @@ def outcome(series: list[Series]) -> str:
     text = f"{counts[Status.SOLVED]:,} of {counted(len(points), 'point')} solved{others}."
     if len(by_question(series)) > 1:
         return text
-    if not (gaps := sorted(gap for point in points if (gap := measure.stated_gap(point)) is not None)):
+    if not (gaps := sorted(gap for point in points if (gap := measure.gap(point)) is not None)):
         return text
     up, unit = measure.gap_scale.up, measure.gap_scale.unit
     spread = f"median {up(gaps[len(gaps) // 2])}, worst {up(gaps[-1])}" if len(gaps) > 1 else up(gaps[0])
@@ -84,7 +84,7 @@ def front_ends(series: Series, power: Scale) -> dict[str, str]:
         f"best\n{measure.word}": measure.scale(max(values, key=measure.signed, default=None)),
         "most\nharvested" if measure.by_rho else "last\nfloor": power(energy_of(last) if last else None),
         f"{measure.word}\nthere": measure.scale(measure.of(last) if last else None),
-        "worst\ngap": measure.scale.up(max((measure.gap(point) or 0 for point in solved), default=None)),
+        "worst\ngap": measure.gap_scale.up(max((measure.gap(point) or 0 for point in solved), default=None)),
     }
     if limit and limit.max_energy_w:
         cells["largest\nfloor met"] = power(limit.max_energy_w)

@@ -92,7 +92,7 @@ def test_every_proved_lead_is_true_of_the_fronts_that_were_sampled(data):
 def test_under_least_power_the_lower_figure_leads():
     scenario = room(users=NEEDY, study=LeastPower(), access=TWO)
     text = by_scheme(scenario, tdma=power(0.3), noma=power(0.2))
-    assert text.startswith("NOMA leads by 100 mW. NOMA: the transmit power is 200 mW (23.01 dBm), proved within 0.044")
+    assert text.startswith("NOMA leads by 1.761 dB. NOMA: the transmit power is 200 mW (23.01 dBm), proved within 0.04")
     assert "does not rule out TDMA" in by_scheme(scenario, tdma=power(0.3, 0.1), noma=power(0.2))
 
 
@@ -134,7 +134,26 @@ def test_a_sweep_groups_its_cases_by_their_verdicts():
     assert "In 1 case (20 dBm): TDMA leads by 0.301 bit/s/Hz." in text
 
 
-@pytest.mark.parametrize(("shift", "verdict"), [(0.9, "NOMA is best on average, by 0.900 ±"), (0.3, "too close to")])
+@pytest.mark.parametrize(
+    ("users", "where"), [({}, "In 2 cases (N = 4):"), ({"users": RandomUsers(drops=2)}, "At N = 4,")]
+)
+def test_cases_with_one_verdict_are_named_by_what_they_share(users, where):
+    def figures(point):
+        return rate(9 + (point.scheme == "noma") * (point.case["antennas"] - 3))
+
+    sweep = Sweep(power=dBm([20, 30]), antennas=[2, 4])
+    assert where in said(assembled(room(50, access=TWO, sweep=sweep, **users), figures))
+
+
+def test_of_two_fronts_that_start_level_the_one_that_ends_higher_is_described():
+    def figures(point):
+        ends_higher = point.scheme == "noma"
+        return rate(9 - 1e-6 * ends_higher) if point.energy_floor_w < 2e-8 else rate(7 + ends_higher)
+
+    assert "NOMA: the min. rate goes from" in said(assembled(room(10, 50, access=TWO), figures))
+
+
+@pytest.mark.parametrize(("shift", "verdict"), [(0.9, "NOMA is best on average, by 0.900 ±"), (0.3, "from 6 drops")])
 def test_over_drops_a_winner_needs_an_interval_that_excludes_zero(shift, verdict):
     """The paired differences are shift ± 0.5, whose interval over six drops is ± 0.575."""
 
@@ -152,7 +171,7 @@ def test_a_scheme_does_not_win_on_power_by_leaving_the_hard_drops_unmet():
         drop = point.case["drop"]
         if point.scheme == "noma":
             return power(0.2 + drop)
-        return power(0.3 + drop * 1.001) if drop < 3 else INFEASIBLE
+        return power((0.2 + drop) * (1.5 + drop / 100)) if drop < 3 else INFEASIBLE
 
     scenario = room(users=RandomUsers(drops=6, min_rate=2), study=LeastPower(), access=TWO, waveguide=Waveguide())
     assert said(assembled(scenario, figures)).startswith("NOMA is best on average")

@@ -1,5 +1,7 @@
 """Each question has its own name, value, bound and sense."""
 
+import math
+
 import pytest
 
 from passdsl import EnergyUser, InfoUser, LeastPower, ParetoFront, Sweep, WeightedSum
@@ -20,7 +22,7 @@ STORED = {"min_rate_bps_hz": 3.0, "objective_bps_hz": 7.0, "objective_bound_bps_
         (room(10, users=HEAVY_IU), STORED, "Min. rate / weight (bit/s/Hz)", 7, 0.5),
         (room(study=ParetoFront(1, rate="sum")), STORED, "Sum rate (bit/s/Hz)", 7, 0.5),
         (room(users=HEAVY_IU, study=ParetoFront(1, rate="sum")), STORED, "Weighted sum rate (bit/s/Hz)", 7, 0.5),
-        (room(users=NEEDY, study=LeastPower()), power(0.25, 0.2), "Transmit power (mW)", 0.25, 0.05),
+        (room(users=NEEDY, study=LeastPower()), power(0.25, 0.2), "Transmit power (mW)", 0.25, 10 * math.log10(1.25)),
         (room(users=USERS[1:3], study=WeightedSum([0.5])), rate(3, 3.25), "Min. rate (bit/s/Hz)", 3, 0.25),
         (room(users=USERS[2:]), {"energies_w": (3e-8, 5e-8)}, "Min. harvested power (nW)", 3e-8, 6e-8),
     ],

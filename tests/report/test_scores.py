@@ -37,7 +37,12 @@ def test_unscored_points_are_counted_by_cause():
 def test_under_least_power_a_given_placement_is_ahead_with_less():
     reference = assembled(room(users=NEEDY, study=LeastPower(), access=[NOMA()]), lambda _: power(0.3, 0.2))
     text = prose(scored(reference, lambda _: {"transmit_power_w": 0.25}))
-    assert "50.0 mW ahead of Refined; Refined is beaten at 1 point" in text
+    assert "gap to the proved bound is 0.970 dB. It is 0.792 dB ahead of Refined; Refined is beaten at 1 point" in text
+
+
+def test_a_placement_as_good_as_the_reference_is_neither_ahead_nor_behind():
+    reference = assembled(room(users=NEEDY, study=LeastPower(), access=[NOMA()]), lambda _: power(0.3, 0.2))
+    assert "It is level with Refined." in prose(scored(reference, lambda _: {"transmit_power_w": 0.3 + 1e-9}))
 
 
 def test_the_export_sets_each_given_point_beside_its_reference():

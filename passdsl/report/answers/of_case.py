@@ -3,7 +3,7 @@
 import math
 
 from passdsl.notation import with_unit
-from passdsl.report.answers.verdicts import Stretch, best_at, margin, stretches, verdict
+from passdsl.report.answers.verdicts import Stretch, best_at, best_overall, margin, stretches, verdict
 from passdsl.report.answers.wording import in_words, what_a_lead_proves
 from passdsl.report.labels import STATUSES, joined, listed, sentence
 from passdsl.report.series import Series
@@ -24,7 +24,7 @@ def answer_of_case(series: list[Series]) -> list[str]:
         return [sentence(each.label, _extent(each)) for each in series]
     found = stretches(series)
     lines = [sentence(_where(series[0], s), in_words(measure, s.verdict, s.favourite, s.margins)) for s in found]
-    if found and (best := best_at(series, found[0].floors_w[0])):
+    if best := best_overall(series, [floor_w for each in found for floor_w in each.floors_w]):
         lines.append(sentence(best.label, _extent(best)))
     lines += _against_baselines(series) + shortfalls + what_a_lead_proves(measure, found)
     if len(found) > 1 or any(len(each.floors_w) > 1 and not each.throughout for each in found):
@@ -61,7 +61,7 @@ def _extent(series: Series) -> str:
     if len(solved) > 1:
         return f"the {measure.name.lower()} goes from {at(solved[0])} to {at(solved[-1])}"
     text = f"the {measure.name.lower()} is {at(solved[0])}"
-    if measure.stated_gap(solved[0]) is None or measure.by_rho:
+    if measure.gap(solved[0]) is None or measure.by_rho:
         return text
     best = "the best placement" if series.is_given(solved[0]) else "the optimum"
     return f"{text}, proved within {measure.gap_text(solved[0])} of {best}"
@@ -70,8 +70,9 @@ def _extent(series: Series) -> str:
 def _against_baselines(series: list[Series]) -> list[str]:
     """At the lowest floor. With several schemes on the guides, the runner-up is seldom a baseline."""
     ours, baselines = [s for s in series if not s.is_baseline], [s for s in series if s.is_baseline]
-    floor_w = min((point.energy_floor_w or 0 for each in ours for point in each.solved), default=0.0)
-    best, rival = best_at(ours, floor_w), best_at(baselines, floor_w)
+    floors_w = sorted({point.energy_floor_w or 0.0 for each in ours for point in each.solved})
+    floor_w = min(floors_w, default=0.0)
+    best, rival = best_overall(ours, floors_w), best_at(baselines, floor_w)
     if len(ours) < 2 or best is None or rival is None:
         return []
     pair = [best, rival]

@@ -5,7 +5,7 @@ import itertools
 from attrs import frozen
 
 from passdsl.report.averages import Mean, Sample, can_pair, common_target, or_zero, samples_of
-from passdsl.report.labels import joined, listed, sentence
+from passdsl.report.labels import case_parts, counted, in_common, joined, listed, sentence
 from passdsl.report.series import Series, grouped
 from passdsl.results.result import Point, Status
 
@@ -29,8 +29,10 @@ def answer_of_drops(series: list[Series]) -> list[str]:
     if measure.by_rho or not paired:
         return [_means(line) for line in grouped(itertools.chain(*settings), lambda sample: sample.label)]
     lines, target = [], common_target(samples[0] for samples in settings)
+    every = [_parts(samples[0], target) for samples in settings]
     for same in grouped(map(_outcome, paired), lambda outcome: outcome.verdict):
-        names = listed((outcome.sample.setting(target) for outcome in same), _MOST_SETTINGS_NAMED, "; ")
+        names = in_common([_parts(outcome.sample, target) for outcome in same], every)
+        names = names or listed((outcome.sample.setting(target) for outcome in same), _MOST_SETTINGS_NAMED, "; ")
         where = "every setting" if len(same) == len(settings) > 1 else names
         at = joined(f"at {where}" if where else "", f"with {target}" if target else "")
         lines.append(sentence(at, joined(same[0].verdict, _by_how_much(same))))
@@ -40,9 +42,13 @@ def answer_of_drops(series: list[Series]) -> list[str]:
     return [*lines, f"{_NO_PROOF} {counting}"]
 
 
+def _parts(sample: Sample, said: str) -> list[str]:
+    return [part for part in (*case_parts(sample.swept), sample.measure.target(sample.first)) if part != said]
+
+
 def _outcome(samples: list[Sample]) -> _Outcome:
     first, measure = samples[0], samples[0].measure
-    figure = or_zero(measure.of) if measure.more_is_better else measure.of
+    figure = or_zero(measure.of) if measure.more_is_better else measure.level
 
     def merit(point: Point) -> float | None:
         return None if (value := figure(point)) is None else measure.signed(value)
@@ -53,7 +59,8 @@ def _outcome(samples: list[Sample]) -> _Outcome:
     leads = {ours: {other: ours.less(other, merit) for other in solved if other is not ours} for ours in solved}
     best = max(solved, key=lambda each: min(lead.value or 0 for lead in leads[each].values()))
     if close := [each for each, lead in leads[best].items() if lead.margin is None or (lead.value or 0) <= lead.margin]:
-        return _Outcome(first, "too close to tell: " + ", ".join(s.label for s in solved if s is best or s in close))
+        names = ", ".join(each.label for each in solved if each is best or each in close)
+        return _Outcome(first, f"too close to tell from {counted(len(first.points), 'drop')}: {names}")
     verdict, steadiest = f"{best.label} is best on average", max(solved, key=lambda each: each.share(Status.SOLVED))
     if not measure.more_is_better and steadiest.share(Status.SOLVED) > best.share(Status.SOLVED):
         verdict = f"{best.label} solves fewer drops than {steadiest.label}, but in those it is best on average"
@@ -61,7 +68,7 @@ def _outcome(samples: list[Sample]) -> _Outcome:
 
 
 def _by_how_much(same: list[_Outcome]) -> str:
-    scale, leads = same[0].sample.measure.scale, [outcome.lead for outcome in same if outcome.lead]
+    scale, leads = same[0].sample.measure.gap_scale, [outcome.lead for outcome in same if outcome.lead]
     if len(leads) == 1:
         return f"by {leads[0].text(scale)} {scale.unit}"
     return f"by {scale.span(lead.value or 0 for lead in leads)}" if leads else ""

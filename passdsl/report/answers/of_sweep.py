@@ -7,7 +7,7 @@ from attrs import frozen
 
 from passdsl.report.answers.verdicts import Standing, Stretch, stretches
 from passdsl.report.answers.wording import in_words, what_a_lead_proves
-from passdsl.report.labels import case_label, counted, joined, listed, sentence
+from passdsl.report.labels import case_label, case_parts, counted, in_common, joined, listed, sentence
 from passdsl.report.series import Series, grouped
 
 _MOST_CASES_NAMED = 3
@@ -34,13 +34,15 @@ def answer_of_sweep(cases: list[list[Series]]) -> list[str]:
         return [_worst_and_best(line) for line in grouped(itertools.chain(*cases), lambda each: each.label)]
     outcomes = [_Outcome(of_case, stretches(of_case)) for of_case in cases if len(of_case) > 1]
     alike = sorted(grouped(outcomes, lambda outcome: outcome.verdicts), key=len, reverse=True)
-    lines = [sentence(_where(same, len(cases)), _what(same)) for same in alike]
+    lines = [sentence(_where(same, cases), _what(same)) for same in alike]
     return lines + what_a_lead_proves(measure, (each for outcome in outcomes for each in outcome.stretches))
 
 
-def _where(same: list[_Outcome], cases: int) -> str:
-    names = listed((case_label(outcome.series[0].case) for outcome in same), _MOST_CASES_NAMED, "; ")
-    which = "in every case" if len(same) == cases else f"in {counted(len(same), 'case')} ({names})"
+def _where(same: list[_Outcome], cases: list[list[Series]]) -> str:
+    own = [outcome.series[0].case for outcome in same]
+    names = in_common([case_parts(case) for case in own], [case_parts(each[0].case) for each in cases])
+    names = names or listed(map(case_label, own), _MOST_CASES_NAMED, "; ")
+    which = "in every case" if len(same) == len(cases) else f"in {counted(len(same), 'case')} ({names})"
     fronts = any(len(each.points) > 1 for outcome in same for each in outcome.series)
     return joined(which, "at the floors compared" if fronts else "")
 

@@ -90,11 +90,20 @@ def best_at(series: list[Series], floor_w: float) -> Series | None:
     return best if best and best.range_at(floor_w)[0] > -math.inf else None
 
 
+def best_overall(series: list[Series], floors_w: list[float]) -> Series | None:
+    """The one that is best at the lowest floor. Of those that read the same there, the best at the next, and so on."""
+
+    def as_printed(each: Series) -> list[float]:
+        return [float(each.measure.scale(each.range_at(floor_w)[0])) for floor_w in floors_w]
+
+    return max(series, key=as_printed) if floors_w and best_at(series, floors_w[0]) else None
+
+
 def margin(series: list[Series], leader: Series | None, floor_w: float) -> float | None:
     """How much better the leader's design is than the best of the others', at the least."""
     found = [each.found_near(floor_w) for each in series if each is not leader and _range(each, floor_w)[1] > -math.inf]
-    lead = _range(leader, floor_w)[0] - max(found) if leader and found else math.nan
-    return lead if leader and 0 < lead < math.inf and float(leader.measure.scale(lead)) else None
+    lead = leader.measure.lead(_range(leader, floor_w)[0], max(found)) if leader and found else math.nan
+    return lead if leader and 0 < lead < math.inf and float(leader.measure.gap_scale(lead)) else None
 
 
 def stretches(series: list[Series]) -> list[Stretch]:

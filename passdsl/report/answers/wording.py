@@ -21,7 +21,7 @@ _PHRASES_AT_A_PLACEMENT = _PHRASES | {Standing.ALONE: "only {leader} is feasible
 
 def in_words(measure: Measure, verdict: Verdict, favourite: Series | None = None, margins: Sequence[float] = ()) -> str:
     """The `margins` are those of the `favourite`, whose design is the best found."""
-    by = f" by {measure.scale.span(margins)}" if favourite and margins else ""
+    by = f" by {measure.gap_scale.span(margins)}" if favourite and margins else ""
     text = (_PHRASES_AT_A_PLACEMENT if measure.fixed_placement else _PHRASES)[verdict.standing].format(
         leader=verdict.leader.label if verdict.leader else "",
         rivals=", ".join(each.label for each in verdict.rivals),

@@ -71,7 +71,10 @@ function namedTicks(names, width) {
   const letters = Math.floor((width * every) / names.length / LETTER_WIDTH);
   const cut = (line) => (line.length > letters ? `${line.slice(0, letters - 1)}…` : line);
   const fitted = (name) => (name.length > letters ? name.replace(/ (?=\S+$)/, "\n") : name).split("\n").map(cut).join("\n");
-  return names.map((name, at) => [at, fitted(name)]).filter(([at]) => at % every === 0);
+  const ticks = names.map((name, at) => [at, fitted(name)]);
+  // Names that are cut until they read alike would mislead. The key and each point's tip still have them.
+  if (new Set(ticks.map(([, text]) => text)).size < new Set(names).size) return [];
+  return ticks.filter(([at]) => at % every === 0);
 }
 
 function path(points, x, y, key) {

@@ -83,7 +83,7 @@ def point_data(series: Series, point: Point) -> Data:
 def _facts(series: Series, point: Point) -> list[tuple[str, str]]:
     """A bound and a gap are rounded away from the design, so that they still hold as printed."""
     measure, scale = series.measure, series.measure.scale
-    value, gap, harvested = measure.of(point), measure.stated_gap(point), measure.harvested(point)
+    value, gap, harvested = measure.of(point), measure.gap(point), measure.harvested(point)
     bound = None if point.status == Status.INFEASIBLE else measure.bound(point)
     facts = []
     if value is not None:

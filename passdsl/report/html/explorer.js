@@ -200,7 +200,7 @@ function meansSection(view) {
         { title: "", texts: rows.map((row) => row.label) },
         !single && { title: chart.xTitle, texts: rows.map((row) => chart.xNames[row.x] ?? digits(row.x)) },
         { title: view.yTitle, texts: rows.map((row) => text(row.y)) },
-        { title: "95% interval", texts: rows.map((row) => row.interval?.map(text).join(" to ") ?? "–") },
+        { title: "95% interval", texts: rows.map((row) => row.interval?.map(text).join(" to ").replace(/^– to/, "up to") ?? "–") },
         { title: chart.boundName, texts: rows.map((row) => text(row.bound)) },
         { title: "Unmet", texts: rows.map((row) => (row.unmet ? percent(row.unmet) : "0")) },
       ]),

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from passdsl.notation import prefix_for
-from passdsl.report.labels import RATE, joined, short
+from passdsl.report.labels import RATE, Scale, joined, short
 from passdsl.report.plots.chart import Chart, Curve, fit_values, traits_of
 from passdsl.report.plots.scene import Shown
 from passdsl.report.plots.style import DOTTED, SMALL_PRINT_POINTS, JournalFigure, even_pages, literal
@@ -80,11 +80,7 @@ def _in_figures(curve: Curve, decimals: int) -> str:
     if not curve.solved:
         return curve.missing[0][1] if curve.missing else unmet or "none"
     value, bound = curve.solved[0][1], next(iter(curve.bounds), None)
-    gap = (
-        ""
-        if bound is None or curve.unmet
-        else f"gap {math.ceil(abs(bound - value) * 10**decimals) / 10**decimals:.{decimals}f}"
-    )
+    gap = "" if bound is None or curve.unmet else f"gap {Scale(1.0, '', decimals + 1).up(abs(bound - value))}"
     return joined(f"{value:.{decimals}f}".replace("-", "−"), unmet or gap)
 
 

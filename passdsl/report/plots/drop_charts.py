@@ -100,7 +100,12 @@ def _with_counts(chart: Chart, drawn: list[_Estimate], what: str) -> Chart:
     counts = sorted({estimate.count for estimate in drawn if estimate.count}) or [0]
     how_many = f"{counts[0]:,} to {counts[-1]:,}" if len(counts) > 1 else f"{counts[0]:,}"
     intervals = ", with 95% intervals" * any(estimate.interval for estimate in drawn)
-    return evolve(chart, notes=[f"{what} ({how_many}){intervals}.", *chart.notes])
+    notes = [f"{what} ({how_many}){intervals}.", *chart.notes]
+    # A curve with no value and no share of unmet drops would be in the key alone.
+    curves = [curve for curve in chart.curves if curve.solved or curve.unmet] or chart.curves
+    if left_out := len(chart.curves) - len(curves):
+        notes.append(f"Left out: {counted(left_out, 'pair')} with no such drop.")
+    return evolve(chart, curves=curves, notes=notes)
 
 
 def _along_front(estimates: list[_Estimate], y_title: str) -> Chart:
@@ -173,7 +178,8 @@ def gaps(series: list[Series]) -> Iterator[Chart]:
             distribution=True,
             notes=[
                 f"Of the {size} not proved out of reach, at all floors and cases.",
-                f"Unsolved ones keep a curve under 100%. The axis stops at {LEAST_GAP:g}.",
+                *["Unsolved ones keep a curve under 100%."] * any(curve.y[-1] != 100 for curve in curves),
+                *[f"Gaps under {LEAST_GAP:g} are drawn there."] * any(curve.x[0] == LEAST_GAP for curve in curves),
             ],
         )
 

@@ -13,6 +13,8 @@ from passdsl.results.result import Point, Status
 
 _MARGIN = 0.09
 """Around the guides and the users, as a share of the room's longer side: space for the names."""
+_HEADROOM = 1.5
+"""Above and below, the margin is this many times wider, so that a name fits beyond the outermost user."""
 _FLATTEST, _TALLEST = 0.3, 1.3
 """A plan's height over its width. More of the room is shown to keep within them."""
 _LEAST_TRUE_DEPTH = 0.08
@@ -106,7 +108,7 @@ class Frame:
         width, depth = max(x) - min(x), max(y) - min(y)
         stretch = _round_up(_FLATTEST / 2 * width / depth) if 0 < depth < _LEAST_TRUE_DEPTH * width else 1
         margin = _MARGIN * max(width, depth)
-        across, up = width + 2 * margin, depth * stretch + 2 * margin
+        across, up = width + 2 * margin, depth * stretch + 2 * margin * _HEADROOM
         across, up = max(across, up / _TALLEST), max(up, across * _FLATTEST) / stretch
         middle_x, middle_y = (min(x) + max(x)) / 2, (min(y) + max(y)) / 2
         return cls(middle_x - across / 2, middle_x + across / 2, middle_y - up / 2, middle_y + up / 2, stretch)

@@ -35,7 +35,7 @@ def write_means(page: Page, series: list[Series]) -> None:
             cells[f"harvested\n({power.unit})"] = sample.mean(own.harvested).text(power)
         elif unmet:
             cells["with unmet\nas 0"] = sample.mean_with_zeros(own.of).text(measure.scale)
-        cells["mean\ngap"] = measure.scale.up(sample.mean(own.gap).value)
+        cells["mean\ngap" + " (dB)" * (not measure.more_is_better)] = measure.gap_scale.up(sample.mean(own.gap).value)
         if (chance := sample.mean(_floor_probability).value) is not None:
             cells["floor met\nwith error"] = f"{chance:.1%}"
         return cells | {words[status].replace(" ", "\n"): f"{sample.share(status):.1%}" for status in statuses}
@@ -60,12 +60,12 @@ def _write_differences(page: Page, settings: list[list[Sample]]) -> None:
     said = common_target(samples[0] for samples in settings)
 
     def row(a: Sample, b: Sample) -> dict[str, str]:
-        mean = a.less(b, a.measure.of)
-        return {"": a.setting(said), "difference": mean.text(a.measure.scale), "drops": f"{mean.count:,}"}
+        mean = a.less(b, a.measure.level)
+        return {"": a.setting(said), "difference": mean.text(a.measure.gap_scale), "drops": f"{mean.count:,}"}
 
     pairs = (pair for samples in settings for pair in pairs_of(samples))
     if lines := grouped(pairs, lambda pair: (pair[0].label, pair[1].label)):
-        page.heading(f"Paired differences ({settings[0][0].measure.scale.unit}), over the drops that both solve")
+        page.heading(f"Paired differences ({settings[0][0].measure.gap_scale.unit}), over the drops that both solve")
         page.tables(
             columns_table(f"{line[0][0].label} minus {line[0][1].label}", (row(*pair) for pair in line), [""])
             for line in lines

@@ -67,6 +67,9 @@ def _rows(series: list[Series]) -> list[dict[str, str]]:
             return front_ends(each, power)
         point = each.points[0]
         value = measure.scale(measure.of(point)) if each.solved else point.placement_fault or STATUSES[point.status]
-        return {measure.word: value, "gap to the bound": measure.scale.up(measure.gap(point))}
+        return {
+            measure.word: value,
+            "gap to the bound" + " (dB)" * (not measure.more_is_better): measure.gap_scale.up(measure.gap(point)),
+        }
 
     return [{"": s.label} | ({"case": case_label(s.case)} if s.case else {}) | figures(s) for s in series]

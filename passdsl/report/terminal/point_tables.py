@@ -92,7 +92,7 @@ class PointTables:
         cells[measure.word if measure.is_rate else f"{measure.word}\n({scale.unit})"] = self._value(series, point)
         if not measure.more_is_better:
             cells["\n(dBm)"] = in_dbm(measure.of(point))
-        gaps = (gap for each in row if (gap := measure.stated_gap(each)) is not None)
+        gaps = (gap for each in row if (gap := measure.gap(each)) is not None)
         cells["gap" if measure.more_is_better else "gap\n(dB)"] = measure.gap_scale.up(max(gaps, default=None))
         if measure.by_rho:
             total, most = point.weighted_sum_per_m, point.weighted_sum_bound_per_m

@@ -24,16 +24,17 @@ def write(page: Page, scores: list[Score]) -> None:
             return [
                 score.setting,
                 *figures,
-                scale(score.mean(score.shortfalls).value),
-                scale.up(score.measure.gap(given)),
+                measure.gap_scale(score.mean(score.shortfalls).value),
+                measure.gap_scale.up(score.measure.gap(given)),
             ]
-        means = (score.mean(each).text(scale) for each in (score.shortfalls, score.gaps))
+        means = (score.mean(each).text(measure.gap_scale) for each in (score.shortfalls, score.gaps))
         return [score.setting, f"{len(values):,}/{len(score.pairs):,}", scale(score.mean(values).value), *means]
 
     headers = ["scored", "given"] if over_drops else ["given", reference]
     headers = ["", *headers, f"behind\n{reference}", "gap to\nthe bound"]
     means = " Means are over the scored drops, with 95% intervals." * over_drops
-    page.key(f"In {measure.scale.unit}. Each given placement has its best shares or precoders.{means}")
+    units = measure.scale.unit + f", and differences in {measure.gap_scale.unit}" * (measure.gap_scale != measure.scale)
+    page.key(f"In {units}. Each given placement has its best shares or precoders.{means}")
     lines = grouped(scores, lambda score: score.label)
     shown = [page.some(line, _MOST_ROWS) for line in lines]
     page.tables(table(line[0].label, headers, map(row, line), [0]) for line in shown)

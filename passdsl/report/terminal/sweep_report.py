@@ -93,7 +93,7 @@ def _write_grid(page: Page, series: list[Series], index: int) -> None:
         }
         if measure.by_rho:
             cells[f"gets\n({power.unit})"] = power(first.min_energy_w)
-        gaps = (gap for each, point in points.items() if (gap := each.measure.stated_gap(point)) is not None)
+        gaps = (gap for each, point in points.items() if (gap := each.measure.gap(point)) is not None)
         cells["worst\ngap" if measure.more_is_better else "worst gap\n(dB)"] = measure.gap_scale.up(
             max(gaps, default=None)
         )
@@ -110,7 +110,9 @@ def _write_grid(page: Page, series: list[Series], index: int) -> None:
     page.heading(f"{measure.title}{f' at {target}' * bool(target)}, and the gap to the proved bound")
     rows = [(own[0].system, row(own)) for of_case in shown for own in grouped(of_case, lambda each: each.system)]
     page.tables(
-        columns_table(SYSTEMS[same[0][0]], (cells for _, cells in same), [_LEAD])
+        columns_table(
+            SYSTEMS[same[0][0]] * any(each.is_baseline for each in series), (cells for _, cells in same), [_LEAD]
+        )
         for same in grouped(rows, lambda pair: pair[0])
     )
     page.note_omitted(len(shown), len(cases), "cases")

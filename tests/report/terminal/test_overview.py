@@ -168,7 +168,7 @@ def test_columns_stay_aligned_in_ascii():
 def test_an_unmet_drop_is_never_zero_power():
     scenario = room(users=RandomUsers(drops=4, min_rate=2), study=LeastPower(), access=[NOMA()])
     text = prose(assembled(scenario, lambda point: power(0.4) if point.case["drop"] else INFEASIBLE))
-    assert "400.0 ± 0.0 26.02 4.0 25.0%" in text
+    assert "400.0 ± 0.0 26.02 0.044 25.0%" in text
     assert "300" not in text
 
 

@@ -135,11 +135,6 @@ class MovingAntennas:
         model.apart = pyo.Constraint(
             slots, followers, rule=lambda m, s, n: m.move[s, n] - m.move[s, n - 1] >= m.least_gap[s, n]
         )
-        model.start_m = parameter(slots, antennas)
-        model.position_m = pyo.Expression(
-            [(s, g, n) for s in slots for g in guides for n in range(layout.antennas[g])],
-            rule=lambda m, s, g, n: m.start_m[s, ends[g] + n] + m.move[s, ends[g] + n] / m.wavenumber,
-        )
         terms = {(s, u, g): [self._term(s, u, g, n) for n in self._rows[g]] for s, u in model.heard for g in guides}
 
         def field(m: Any, s: int, u: int, g: int, part: str) -> Any:
@@ -181,7 +176,6 @@ class MovingAntennas:
         assign(m.n_eff, [guide.n_eff for guide in guides])
         assign(m.decay, [-guide.decay_per_m / wavenumber for guide in guides])
         assign(m.wavenumber, wavenumber)
-        assign(m.start_m, x)
 
     def settings(self) -> Floats:
         return np.asarray(self._start + read(self.model.move).reshape(self._start.shape) / self.model.wavenumber.value)

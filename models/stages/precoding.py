@@ -34,23 +34,21 @@ class Precoding:
         self._scheme, self._question, self._beams = scheme, question, Beams(model, layout)
         self._antennas = MovingAntennas(model, layout) if layout.antennas else None
         slots, beams = range(len(layout.listeners)), range(layout.beams)
-        ius, eus = range(iu_count), range(len(question.curves))
+        eus = range(len(question.curves))
 
         decodings, capacities = scheme.decodings(iu_count, layout.beams), []
         places = np.transpose([decodings.slot, decodings.beam, decodings.user]).tolist()
         for (s, b, k), heard in zip(places, decodings.heard, strict=True):
             interference = sum(model.received[s, k, other] for other in beams if heard[other])
             capacities.append(pyo.log(1 + model.received[s, k, b] / (1 + interference)) / LN2)
-        rates, times = scheme.formulate(model, capacities, pyo)
+        self.rates, times = scheme.formulate(model, capacities, pyo)
         inputs_w = [[sum(model.received[s, iu_count + j, b] for b in beams) for j in eus] for s in slots]
         energies_w = question.energies(model, inputs_w, times)
-        model.rate_bps_hz = pyo.Expression(ius, rule=lambda m, k: rates[k])
-        model.harvested_w = pyo.Expression(eus, rule=lambda m, j: energies_w[j])
 
         log_power = question.log_power(model)
         model.budget = pyo.Constraint(slots, rule=lambda m, s: self._beams.spent(s) * pyo.exp(-log_power) <= 1)
-        log_rates = [pyo.log(rate + _NO_RATE) for rate in model.rate_bps_hz.values()]
-        question.pose(model, Terms(log_rates, list(model.harvested_w.values()), log_power))
+        self.terms = Terms([pyo.log(rate + _NO_RATE) for rate in self.rates], energies_w, log_power)
+        question.pose(model, self.terms)
         self._start: Floats = np.empty(0)
 
     def aim(self, objective: Objective, design: Design) -> None:

@@ -1,7 +1,7 @@
 """An objective and the users' requirements in Pyomo, for any model that offers rates and received powers."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pyomo.core as pyo
@@ -23,6 +23,8 @@ class Question:
     has_min_rates: bool
     sums_energy: bool
     curves: tuple[Curve, ...]
+
+    margin: ClassVar[float] = FLOOR_MARGIN
 
     @classmethod
     def of(cls, objective: Objective) -> "Question":
@@ -49,9 +51,12 @@ class Question:
             )
             pieces = {index: (model.intercept_w[index], model.slope[index]) for index in pieces}
         return [
-            sum(time * curve.formula(received_w[s][j], *pieces[s, j], pyo) for s, time in enumerate(times))
+            sum(time * self._output(curve, received_w[s][j], *pieces[s, j]) for s, time in enumerate(times))
             for j, curve in enumerate(self.curves)
         ]
+
+    def _output(self, curve: Curve, received_w: Any, intercept_w: Any, slope: Any) -> Any:
+        return curve.formula(received_w, intercept_w, slope, pyo)
 
     def pose(self, model: Any, terms: Terms) -> None:
         """Add the objective and the requirements. EU j's floor is `least[j] · unit_w[j]`."""
@@ -72,7 +77,7 @@ class Question:
 
         The model lists the IUs in this order. A requirement of zero becomes one that always holds.
         """
-        required, margin = objective.required, 1 + FLOOR_MARGIN
+        required, margin = objective.required, 1 + self.margin
         unit_w = np.maximum(np.maximum(design.energies_w, required.energies_w), 1e-200)
         values = objective.start(design, order) | {
             "unit_w": np.where(unit_w > 1e-200, unit_w, 1.0),
@@ -103,5 +108,5 @@ class Question:
             "intercept_w": intercepts_w,
             "slope": slopes,
             "input_unit_w": np.where(thresholds_w > 0, thresholds_w, 1.0),
-            "least_input": np.where(thresholds_w > 0, 1 + FLOOR_MARGIN, -1.0),
+            "least_input": np.where(thresholds_w > 0, 1 + self.margin, -1.0),
         }

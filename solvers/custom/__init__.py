@@ -1,0 +1,1 @@
+"""Solving a Pyomo model to which a user has added constraints, or an objective."""

@@ -19,6 +19,8 @@ class Curve(ABC):
 
     piecewise: ClassVar[bool] = False
     """It is made of straight pieces, of which a Pyomo model holds one at a time."""
+    proportional: ClassVar[bool] = False
+    """It is one straight line, so a search can fold it into its other constants."""
 
     @property
     def ceiling_w(self) -> float:
@@ -62,6 +64,7 @@ class Linear(Curve):
     """E = efficiency · P."""
 
     efficiency: float
+    proportional: ClassVar[bool] = True
 
     def output(self, received_w: Any) -> Any:
         return self.efficiency * received_w

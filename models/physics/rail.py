@@ -1,5 +1,7 @@
 """The positions that antennas may take, as arrays."""
 
+from functools import cached_property
+
 import numpy as np
 from attrs import frozen
 
@@ -25,7 +27,7 @@ class Rail:
         low, high = np.array(mounting.stretches(guide)).T
         return cls(low, high, mounting.spacing(guide, radio), guide.antennas)
 
-    @property
+    @cached_property
     def discrete(self) -> bool:
         return bool((self.low_m == self.high_m).all())
 

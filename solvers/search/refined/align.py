@@ -11,127 +11,102 @@ from collections.abc import Callable
 import numpy as np
 
 from passdsl.models.arrays import Complexes, Flags, Floats, Indices
-from passdsl.models.physics.channel import GuideChannel
-from passdsl.models.physics.rail import Rail
 from passdsl.solvers.search.refined import tuning
+from passdsl.solvers.search.refined.candidates import Listeners, Table, grid_of, turn
 from passdsl.solvers.search.refined.merit import Merit
 
-
-def _turn(phase: Floats) -> Complexes:
-    """exp(-j · phase), for single-precision phases."""
-    turned = np.empty(phase.shape, np.complex64)
-    turned.real, turned.imag = np.cos(phase), -np.sin(phase)
-    return turned
-
-
-def _terms(guide: GuideChannel, scales: Floats, x: Floats) -> Complexes:
-    """c_u(x) over each user's peak amplitude."""
-    size, phase = guide.polar(x)
-    turns = phase / math.tau
-    size = (size * scales.reshape(-1, *[1] * x.ndim)).astype(np.float32)
-    return size * _turn((turns - np.rint(turns)).astype(np.float32) * np.float32(math.tau))
+_TINY = 1e-20  # keeps a quotient finite
+_ROUNDING_M = 1e-10
 
 
 def _gains(fields: Complexes) -> Floats:
-    return fields.real**2 + fields.imag**2
-
-
-class _Table:
-    """Candidate positions in blocks: half of them nearest to the antennas, half at random distances from them."""
-
-    def __init__(self, guide: GuideChannel, scales: Floats, rail: Rail, near: Floats, rng: np.random.Generator) -> None:
-        self.step = math.tau / (guide.wavenumber * (guide.n_eff + 1) * tuning.STEPS_PER_TURN)
-        blocks = max(tuning.BLOCKS, rail.antennas // (1 if rail.discrete else 4))
-        if rail.discrete:
-            self.block = math.ceil(len(rail.low_m) / (4 * blocks))
-            self.x = np.pad(rail.low_m, (0, -len(rail.low_m) % self.block), mode="edge")
-        else:
-            self.block, width = tuning.BLOCK, tuning.BLOCK * self.step
-            farthest = max(2 * float(guide.distances(near).min(0).max()), blocks * width)
-            reach = (
-                np.append(width * np.arange(8 * blocks) / 24, width * (farthest / width) ** rng.random(8 * blocks))
-                .reshape(2, -1)
-                .T.ravel()
-            )
-            centres = rail.nearest(rng.choice(near, len(reach)) + reach * rng.choice([-1, 1], len(reach)))
-            numbers, first = np.unique(np.floor(centres / width), return_index=True)
-            chosen = np.sort(numbers[np.argsort(first)[:blocks]])
-            self.x = rail.nearest(
-                (chosen[:, None] * width + (np.arange(tuning.BLOCK) + rng.random()) * self.step).ravel()
-            )
-        self.terms = _terms(guide, scales, self.x)
-        self.parts = np.concatenate([self.terms.real, self.terms.imag])
-        self.starts = np.arange(0, len(self.x), self.block)
+    parts = np.square(fields.view(np.float32))
+    return parts[..., ::2] + parts[..., 1::2]
 
 
 class _Slot:
     """One slot's antennas in every restart."""
 
     def __init__(self, merit: Merit, slot: int, x: Floats, loose: Flags, rng: np.random.Generator) -> None:
-        users = merit.margins.users(slot)
-        self.guide, self.rail, self.scales = (
-            merit.system.guide_to(users),
-            merit.system.rail,
-            merit.system.peak_gains[users] ** -0.5,
-        )
-        self.weights = self.guide.weights.astype(np.float32)
-        self.x, self.loose, self.rows = x.copy(), loose, np.arange(len(x))
-        self.terms = _terms(self.guide, self.scales, x)
+        system = merit.system
+        self.listeners = listeners = Listeners(system, merit.margins.users(slot))
+        self._rail, self._step_m = system.rail, grid_of(system).step_m
+        self._gap_m = system.rail.spacing_m - _ROUNDING_M
+        self._weights = system.guide.weights.astype(np.complex64)
+        self._equal_weights = self._weights[0] == self._weights[-1]
+        self.x, self._rows = x.copy(), np.arange(len(x))
+        self._true_terms = terms = listeners.terms(x)
         # A loose antenna counts as perfectly in phase until it is moved: with the others, or else with a random place.
-        anchors = rng.choice(x.ravel(), len(x)) + rng.normal(
-            0, tuning.ANCHOR_WAVELENGTHS * math.tau / self.guide.wavenumber, len(x)
-        )
-        aim = (self.terms * ~self.loose) @ self.weights + 1e-4 * _terms(self.guide, self.scales, anchors)
-        self.terms = np.where(self.loose, np.abs(self.terms) * _turn(-np.angle(aim))[..., None], self.terms)
+        spread_m = tuning.ANCHOR_WAVELENGTHS * math.tau / system.guide.wavenumber
+        anchors = x.ravel()[rng.integers(x.size, size=len(x))] + rng.normal(0, spread_m, len(x))
+        aim = (terms * ~loose) @ self._weights + tuning.ANCHOR_WEIGHT * listeners.terms(anchors)
+        self.terms = np.where(loose, np.abs(terms) * turn(-np.angle(aim))[..., None], terms)
 
     def fields(self) -> Complexes:
-        if self.weights[0] == self.weights[-1]:
-            return self.terms @ self.weights
-        fields: Complexes = (self.terms * self.weights[self.x.argsort().argsort()]).sum(-1)
+        if self._equal_weights:
+            return (self.terms.reshape(-1, len(self._weights)) @ self._weights).reshape(self.terms.shape[:2])
+        fields: Complexes = (self.terms * self._weights[self.x.argsort().argsort()]).sum(-1)
         return fields
 
-    def without(self, n: int, at: Floats) -> tuple[Complexes, Floats]:
-        """The others' fields, and antenna n's weight, were it at each position of `at` (restarts, candidates)."""
-        if self.weights[0] == self.weights[-1]:
-            return (self.terms @ self.weights - self.weights[0] * self.terms[..., n])[..., None], self.weights[:1]
-        others = np.delete(self.x, n, 1)
-        rows, order = np.arange(len(others))[:, None], others.argsort()
-        terms = self.terms[:, rows, order + (order >= n)]
-        promoted = np.cumsum(terms * (self.weights[:-1] - self.weights[1:]), -1)  # those before it couple more
-        by_rank = (terms @ self.weights[1:])[..., None] + np.pad(promoted, ((0, 0), (0, 0), (1, 0)))
-        ranks = (at[..., None] > others[:, None]).sum(-1)
-        return by_rank[:, rows, ranks], self.weights[ranks]
+    def copy_restarts(self, sources: Indices) -> None:
+        self.x, self._rows = self.x[sources], np.arange(len(sources))
+        self.terms, self._true_terms = self.terms.take(sources, 1), self._true_terms.take(sources, 1)
 
-    def candidates(self, group: Indices, table: _Table, pull: Complexes) -> tuple[Floats, Complexes]:
+    def move(self, group: Indices, table: Table, pull: Complexes, score: Callable[[Floats], Floats]) -> None:
+        """Put each antenna of the group in turn on the candidate with the best score."""
+        x, terms = self._candidates(group, table, pull)
+        leaving, crowding = self._too_close(x, self.x.T[group, :, None]), self._crowding(x)
+        weighted, firsts = terms * self._weights[0], self._rows * x.shape[1]
+        for n, freed in zip(group.tolist(), leaving, strict=True):
+            crowding -= freed
+            if self._equal_weights:
+                fields = weighted + (self.fields() - self._weights[0] * self.terms[..., n])[..., None]
+            else:
+                fields = self._fields_by_rank(n, x, terms)
+            best = np.where(crowding, -np.inf, score(_gains(fields))).argmax(1) + firsts
+            self.x[:, n], self.terms[..., n] = x.take(best), terms.reshape(len(terms), -1).take(best, 1)
+            crowding += self._too_close(x, self.x[:, n, None])
+        self._true_terms[..., group] = self.terms[..., group]
+
+    def _fields_by_rank(self, n: int, x: Floats, terms: Complexes) -> Complexes:
+        """With antenna n at each position x, where an antenna's weight depends on how many lie before it."""
+        others, weights = np.delete(self.x, n, 1), self._weights
+        rows, order = self._rows[:, None], others.argsort()
+        ordered = self.terms[:, rows, order + (order >= n)]
+        promoted = np.cumsum(ordered * (weights[:-1] - weights[1:]), -1)  # those before it couple more
+        by_rank = (ordered @ weights[1:])[..., None] + np.pad(promoted, ((0, 0), (0, 0), (1, 0)))
+        ranks = (x[..., None] > others[:, None]).sum(-1)
+        return np.ascontiguousarray(by_rank[:, rows, ranks] + weights[ranks] * terms)
+
+    def _candidates(self, group: Indices, table: Table, pull: Complexes) -> tuple[Floats, Complexes]:
         """Positions (restarts, candidates) where Re Σ_u conj(pull_u) c_u is high, and their terms.
 
         The last ones are where the group's antennas are now.
         """
-        here, rail = self.x[:, group], self.rail
+        here, own, rail = self.x[:, group], self._true_terms[..., group], self._rail
         ranking = np.concatenate([pull.real, pull.imag]).T @ table.parts
         others = np.delete(self.x, group, 1) if rail.discrete or len(group) == 1 else self.x
-        first = table.x.searchsorted(others - (rail.spacing_m - 1e-10), side="right")
-        span = table.x.searchsorted(others + (rail.spacing_m - 1e-10)) - first
+        first = table.x.searchsorted(others - self._gap_m, side="right")
+        span = table.x.searchsorted(others + self._gap_m) - first
         taken = np.arange(span.max(initial=0))
-        first += len(table.x) * self.rows[:, None]
+        first += len(table.x) * self._rows[:, None]
         ranking.ravel()[(first[..., None] + taken)[taken < span[..., None]]] = -np.inf
-        best = ranking.reshape(len(here), -1, table.block).argmax(-1) + table.starts
-        own = _terms(self.guide, self.scales, here)
-        x, terms = np.concatenate([table.x[best], here], 1), np.concatenate([table.terms.take(best, 1), own], 2)
+        best = ranking.reshape(len(here), -1, table.block).argmax(-1) + np.arange(0, len(table.x), table.block)
+        x, terms = np.concatenate([table.x[best], here], 1), np.concatenate([table.terms(best), own], 2)
         if not rail.discrete:  # one Newton step to the peak
-            slopes, along = self.guide.phase_slopes(x).astype(np.float32), terms * pull.conj()[..., None]
-            shift = (along.imag * slopes).sum(0) / ((np.abs(along.real) * slopes * slopes).sum(0) + 1e-20)
-            moved = rail.nearest(x + shift.clip(-table.step, table.step))
-            x, terms = moved, terms * _turn(slopes * (moved - x).astype(np.float32))
+            slopes, along = self.listeners.phase_slopes(x), terms * pull.conj()[..., None]
+            shift = (along.imag * slopes).sum(0) / ((np.abs(along.real) * slopes * slopes).sum(0) + _TINY)
+            moved = rail.nearest(x + np.minimum(np.maximum(shift, -self._step_m), self._step_m))
+            x, terms = moved, terms * turn(slopes * (moved - x).astype(np.float32))
         return np.concatenate([x, here], 1), np.concatenate([terms, own], 2)
 
-    def too_close(self, x: Floats, n: int) -> Flags:
-        return np.abs(x - self.x[:, n, None]) < self.rail.spacing_m - 1e-10
+    def _too_close(self, x: Floats, antenna_m: Floats) -> Flags:
+        return np.abs(x - antenna_m) < self._gap_m
 
-    def crowding(self, x: Floats) -> Indices:
+    def _crowding(self, x: Floats) -> Indices:
         """How many antennas are too close to each candidate. The restarts are laid end to end, for one search."""
-        gap = self.rail.spacing_m - 1e-10
-        shift = self.rows[:, None] * (self.rail.high_m[-1] - self.rail.low_m[0] + 4 * gap)
+        gap = self._gap_m
+        shift = self._rows[:, None] * (self._rail.high_m[-1] - self._rail.low_m[0] + 4 * gap)
         taken, at = (np.sort(self.x) + shift).ravel(), x + shift
         count: Indices = taken.searchsorted(at + gap) - taken.searchsorted(at - gap, side="right")
         return count
@@ -143,7 +118,7 @@ class Alignment:
     def __init__(
         self, merit: Merit, placements: Floats, loose: Flags, prices: Floats, rng: np.random.Generator
     ) -> None:
-        self._merit, self._rng = merit, rng
+        self._merit, self._rng, self._grid = merit, rng, grid_of(merit.system)
         self._slots = [_Slot(merit, s, placements[:, s], loose[:, s], rng) for s in range(placements.shape[1])]
         self._tallies = [merit.margins.tally(s, _gains(slot.fields())) for s, slot in enumerate(self._slots)]
         self.prices = prices.astype(np.float32)
@@ -158,37 +133,40 @@ class Alignment:
 
     def sweep(self, stiffness: float) -> None:
         """Move every antenna once."""
-        for s in self._rng.permutation(len(self._slots)):
+        for s in self._rng.permutation(len(self._slots)).tolist():
             slot = self._slots[s]
-            table = _Table(slot.guide, slot.scales, slot.rail, slot.x.ravel(), self._rng)
-            elsewhere = (self.total - self._tallies[s])[..., None]
-
-            def score(gains: Floats, s: int = s, elsewhere: Floats = elsewhere) -> Floats:
-                return self._merit.score(
-                    elsewhere + self._merit.margins.tally(s, gains), self.prices[..., None], stiffness
-                )
-
-            order = self._rng.permutation(slot.rail.antennas)
+            table, score = self._grid.table(slot.listeners, slot.x.ravel(), self._rng), self._scorer(s, stiffness)
+            order = self._rng.permutation(slot.x.shape[1])
             for first in range(0, len(order), tuning.GROUP):
-                self._move(slot, order[first : first + tuning.GROUP], table, score)
+                slot.move(order[first : first + tuning.GROUP], table, self._pull(slot, score), score)
             self._tallies[s] = self._merit.margins.tally(s, _gains(slot.fields()))
+
+    def recombine(self, stiffness: float) -> None:
+        """Slot by slot, each restart takes the placement of any restart that suits its other slots best."""
+        for s, slot in enumerate(self._slots if len(self._slots) > 1 else ()):
+            totals = (self.total - self._tallies[s])[..., None] + self._tallies[s][:, None]
+            sources = self._merit.score(totals, self.prices[..., None], stiffness).argmax(1)
+            slot.copy_restarts(sources)
+            self._tallies[s] = self._tallies[s][:, sources]
 
     def reprice(self, stiffness: float) -> None:
         self.prices = self._merit.repriced(self.total, self.prices, stiffness)
 
-    def _move(self, slot: _Slot, group: Indices, table: _Table, score: Callable[[Floats], Floats]) -> None:
+    def _scorer(self, s: int, stiffness: float) -> Callable[[Floats], Floats]:
+        """The merit, as a function of one slot's gains (users, restarts, candidates)."""
+        merit, prices = self._merit, self.prices[..., None]
+        if len(self._slots) == 1:
+            return lambda gains: merit.score(merit.margins.tally(s, gains), prices, stiffness)
+        elsewhere = (self.total - self._tallies[s])[..., None]
+        return lambda gains: merit.score(elsewhere + merit.margins.tally(s, gains), prices, stiffness)
+
+    def _pull(self, slot: _Slot, score: Callable[[Floats], Floats]) -> Complexes:
+        """Each user's phase, times its worth: a secant of the merit, over a random part of one antenna's term."""
         users, restarts, antennas = slot.terms.shape
         fields = slot.fields()
         sizes = np.abs(fields)
-        # Each user's worth is a secant of the merit, over a random part of one antenna's contribution.
-        drop = (sizes + 1e-2) / antennas * np.exp(-tuning.LEAST_PROBE * self._rng.random(restarts, np.float32))
+        part = np.exp(-tuning.LEAST_PROBE * self._rng.random(restarts, np.float32))
+        drop = (sizes + tuning.WEAKEST_FIELD) * (part / antennas)
         probes = score((sizes[..., None] - drop[..., None] * np.eye(users, users + 1, dtype=np.float32)[:, None]) ** 2)
         worth = np.maximum(probes[:, -1] - probes[:, :-1].T, 0) / drop
-        x, terms = slot.candidates(group, table, (worth / (worth.sum(0) + 1e-20) + 1e-3) * fields / (sizes + 1e-20))
-        crowding = slot.crowding(x)
-        for n in group:
-            crowding -= slot.too_close(x, n)
-            rest, weight = slot.without(n, x)
-            best = np.where(crowding, -np.inf, score(_gains(rest + weight * terms))).argmax(1)
-            slot.x[:, n], slot.terms[..., n] = x[slot.rows, best], terms[:, slot.rows, best]
-            crowding += slot.too_close(x, n)
+        return np.asarray((worth / (worth.sum(0) + _TINY) + tuning.LEAST_WORTH) / (sizes + _TINY) * fields)

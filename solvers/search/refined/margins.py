@@ -4,6 +4,7 @@ Each slot adds a *tally* to a total, so moving one antenna costs one slot's work
 gain, with the users on the first axis, and in single precision when they come from the alignment.
 """
 
+import math
 from typing import cast
 
 import numpy as np
@@ -24,6 +25,11 @@ def per_user(values: Floats, like: Floats) -> Floats:
     return column(values, like).astype(like.dtype)
 
 
+def _product(matrix: Floats, values: Floats) -> Floats:
+    """Along the first axis of the values."""
+    return (matrix @ values.reshape(len(values), math.prod(values.shape[1:]))).reshape(len(matrix), *values.shape[1:])
+
+
 class Margins:
     """The *rows* are the demands for energy: one for each EU of whom something is asked, and one for their sum."""
 
@@ -40,6 +46,10 @@ class Margins:
         worth = np.vstack([np.eye(system.eu_count), system.requirements.energy_weights])[self.rows][:, self.eus]
         most_w = worth @ harvest(self._curves, self._peaks_w)
         self._worth_per_w = worth / np.maximum(asked_w[self.rows], most_w / _HUGE)[:, None]
+        self._per_gain: Floats | None = None
+        """The rows' supplies as a matrix on the gains, if every curve is a straight line."""
+        if all(curve.proportional for curve in self._curves):
+            self._per_gain = (self._worth_per_w * harvest(self._curves, self._peaks_w)).astype(np.float32)
 
     def users(self, slot: int) -> Indices:
         """The users that this slot's placement matters to."""
@@ -63,8 +73,10 @@ class Margins:
 
     def _supplies(self, gains: Floats) -> Floats:
         """What the EUs harvest with these gains, over what each row asks."""
+        if self._per_gain is not None:
+            return _product(self._per_gain, gains)
         outputs_w = harvest(self._curves, column(self._peaks_w, gains) * gains, sloped=True)
-        return np.tensordot(self._worth_per_w, outputs_w, 1).astype(gains.dtype)
+        return _product(self._worth_per_w, outputs_w).astype(gains.dtype)
 
 
 class SharedMargins(Margins):
@@ -112,14 +124,16 @@ class SlotMargins(Margins):
 
     def tally(self, slot: int, gains: Floats) -> Floats:
         """The slot's time, and then what it adds to each row."""
-        time, own = np.full_like(gains[:1], self._least_times[slot]), min(len(self.ius), 1)
+        tally, own = np.empty((1 + len(self.rows), *gains.shape[1:]), gains.dtype), min(len(self.ius), 1)
+        tally[0] = least_time = float(self._least_times[slot])
         if own:
-            nats = np.log1p(float(self._peak_snr[slot]) * (gains[:1] + _TINY))
-            time = np.maximum(float(self._nats[slot]) / nats, time).clip(max=_HUGE)
-        return np.concatenate([time, time * self._supplies(gains[own:])]) if len(self.rows) else time
+            nats = np.log1p(float(self._peak_snr[slot]) * (gains[0] + _TINY))
+            np.minimum(np.maximum(float(self._nats[slot]) / nats, least_time), _HUGE, out=tally[0])
+        np.multiply(self._supplies(gains[own:]), tally[0], out=tally[1:])
+        return tally
 
     def information(self, total: Floats) -> Floats:
-        return np.asarray(np.log(np.maximum(total[0], _TINY)) / -self._elasticity)
+        return np.asarray(np.log(np.abs(total[0]) + _TINY) / -self._elasticity)
 
     def energy(self, total: Floats) -> Floats:
-        return np.asarray(np.sqrt(np.abs(total[1:] / np.maximum(total[0], _TINY))))
+        return np.asarray(np.sqrt(np.abs(total[1:] / (np.abs(total[0]) + _TINY))))

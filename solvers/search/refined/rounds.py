@@ -21,7 +21,7 @@ from passdsl.solvers.search.refined import tuning
 from passdsl.solvers.search.refined.align import Alignment
 from passdsl.solvers.search.refined.comb import comb
 from passdsl.solvers.search.refined.gather import gather
-from passdsl.solvers.search.refined.merit import merit_for
+from passdsl.solvers.search.refined.merit import Merit, merit_for
 from passdsl.solvers.search.refined.on_sites import search_sites
 
 STAGES = ("gather", "align", "polish")
@@ -114,14 +114,11 @@ class _Rounds:
 
     def _try_combs(self) -> None:
         """These are the optimum wherever one user alone matters in each slot."""
-        goal, margins = self._goal, self._merits[0].margins
-        heard = [margins.users(slot).tolist() for slot in range(goal.slots)]
-        choices = [tuple(users[end] for users in heard) for end in (0, -1)]
-        choices.append(
-            (int(self._bound.starts[0].rates_bps_hz.argmax()),) if goal.slots == 1 and len(margins.ius) else choices[0]
-        )
-        for choice in dict.fromkeys(choices):
-            self._incumbent.try_settings(np.array([comb(goal.system, user) for user in choice]))
+        goal, start, margins = self._goal, self._bound.starts[0], self._merits[0].margins
+        levels = start.gains / goal.system.peak_gains
+        favoured = [int(users[levels[users].argmax()]) for users in map(margins.users, range(goal.slots))]
+        if start.times @ levels[favoured] > tuning.COMB_LEVEL:
+            self._incumbent.try_settings(np.array([comb(goal.system, user) for user in favoured]))
 
     def _gathered(self, start: int, number: int) -> Floats:
         """Where the antennas gather, for one of the relaxation's solutions."""
@@ -131,7 +128,7 @@ class _Rounds:
         seeds = search.relaxation.round(self._bound.starts[start].mixtures, tuning.ROUNDINGS, self._rng)
         if "gather" not in search.stages:
             return self._scattered(search.method.particles)
-        if self._has_neighbours and number < tuning.ROUNDS_BEFORE_SWARM:
+        if number < tuning.ROUNDS_BEFORE_SWARM + self._has_neighbours:
             return seeds
         flown = gather(self._merits[start], seeds, search.method, self._rng)
         best = flown[:1].repeat(tuning.SWARM_BEST_COPIES, 0)
@@ -159,14 +156,25 @@ class _Rounds:
             placements[:kept] = np.array(self._elite)[np.arange(kept) % len(self._elite)]
             loose[:kept] = rng.random(loose[:kept].shape) < rng.random((kept, 1, 1))
             prices[:, :kept] = self._elite_prices[:, None]
-        alignment, softest = (
-            Alignment(merit, placements, loose, prices, rng),
-            self._stiffness / tuning.FIRST_SWEEP_SOFTER,
-        )
-        for stiffness in np.geomspace(softest, self._stiffness, tuning.SWEEPS).tolist():
+        alignment = Alignment(merit, placements, loose, prices, rng)
+        self._sweep(alignment, merit)
+        return alignment.placements, alignment.total, alignment.prices
+
+    def _sweep(self, alignment: Alignment, merit: Merit) -> None:
+        """With a rising penalty weight, unless the best restart feels no penalty and has little left to gain."""
+        softest, best = self._stiffness / tuning.FIRST_SWEEP_SOFTER, -math.inf
+        for done in range(1, tuning.SWEEPS + 1):
+            stiffness = softest * tuning.FIRST_SWEEP_SOFTER ** ((done - 1) / (tuning.SWEEPS - 1))
+            if done == tuning.SWEEPS:
+                alignment.recombine(stiffness)
             alignment.sweep(stiffness)
             alignment.reprice(min(stiffness, self._stiffness / tuning.PRICE_STEP_SOFTER))
-        return alignment.placements, alignment.total, alignment.prices
+            prospects = merit.prospect(alignment.total, softest) * merit.worth
+            before, best = best, float(prospects.max())
+            little_left = best > -self._tolerance or best - before < tuning.SETTLED_GAIN * self._tolerance
+            if done >= tuning.LEAST_SWEEPS and little_left and not alignment.prices[:, prospects.argmax()].any():
+                alignment.recombine(self._stiffness)
+                break
 
     def _judge(self, placements: Floats, totals: Floats, prices: Floats) -> None:
         """Try the best restart that meets the requirements, polish the most promising one, and choose the elite."""

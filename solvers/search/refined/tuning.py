@@ -4,6 +4,8 @@
 
 SWEEPS = 4
 """Moves of every antenna in a round. The penalty weight rises from one to the next."""
+LEAST_SWEEPS, SETTLED_GAIN = 2, 1 / 20
+"""Where no requirement binds, a round may end after so many sweeps, once one gains under this share of the tolerance."""
 RESTART_GROWTH = (1, 1, 1, 1, 3, 3, 3, 3, 6)
 """A thorough search multiplies its restarts by these, round by round: most points need only the first few."""
 SMALL_PAIRS = 128
@@ -36,8 +38,10 @@ HARD = 1e9
 
 ROUNDINGS = 8
 """Placements drawn from each of the relaxation's solutions."""
-ROUNDS_BEFORE_SWARM = 2
-"""For so long, the designs of neighbouring floors stand in for the swarm."""
+COMB_LEVEL = 0.98
+"""If the relaxation gives one user in each slot this much of its peak gain, the tightest comb for that user is tried."""
+ROUNDS_BEFORE_SWARM = 1
+"""Most points need no more than the relaxation's answer. The designs of neighbouring floors add one round to this."""
 SWARM_STIFFNESS = 30.0
 """Soft, since the phases will cost the amplitudes more than that anyway."""
 SWARM_SCATTER, SWARM_SPEED = 0.3, 0.1
@@ -63,3 +67,15 @@ ANCHOR_WAVELENGTHS = 40
 """A restart with no antenna placed takes its phases from a random spot about this far from one."""
 LEAST_PROBE = 3.5
 """A user's worth is a secant of the merit, over one antenna's contribution down to e^-this of it."""
+WEAKEST_FIELD = 1e-2
+"""Of a user's peak amplitude. It is added to the field that is probed, so that a user in a null has a worth too."""
+LEAST_WORTH = 1e-3
+"""Of all users' worth, so that one who has enough still settles ties."""
+ANCHOR_WEIGHT = 1e-4
+"""So small that the random spot counts only where no antenna is placed."""
+BLOCKS_OF_SITES = 4
+"""A table of sites holds them all, in up to this many times the usual number of blocks."""
+DRAWS_PER_BLOCK, DRAWS_PER_NEAR_BLOCK = 8, 24
+"""Many draws fall on one block. So many are made for each that is needed, and for each step away from the antennas."""
+MOST_TERMS_KEPT = 4_000_000
+"""Of 8 bytes each. On a larger grid of positions and users, each table is computed anew."""

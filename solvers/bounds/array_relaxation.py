@@ -54,6 +54,9 @@ class ArrayRelaxation:
     def levels(self, mixture: Indices, users: Indices, powers: Indices) -> Term:
         return mixture, self._levels[users]
 
+    def at_peaks(self, users: Indices) -> None:
+        return None
+
     def split(self, mixture: Floats, slots: int) -> tuple[list[Floats], Floats]:
         return [mixture] * slots, np.ones(slots) / slots
 

@@ -9,6 +9,7 @@ from passdsl.models.arrays import Floats
 from passdsl.models.objectives.base import Objective
 from passdsl.models.proofs.certificates import Certificate
 from passdsl.models.proofs.checker import proved_bound
+from passdsl.models.proofs.energy_needs import needed_levels
 
 
 @frozen(eq=False)
@@ -24,6 +25,13 @@ class Relaxed:
     value: float
     prices: Floats
     """The value that is lost per e-fold of the amplitudes that are needed: by the IUs, by each EU, and by their sum."""
+
+    def meets_energy(self, objective: Objective) -> bool:
+        system, demands = objective.system, objective.demands(self.value)
+        levels = (self.gains / system.peak_gains)[system.iu_count :]
+        total_w = system.requirements.energy_weights @ system.harvested(self.gains * demands.power)
+        enough = levels >= needed_levels(system, demands, 2, averaged=len(self.mixtures) > 1)
+        return bool(enough.all() and total_w >= demands.energy_sum_w)
 
 
 @frozen(eq=False)

@@ -8,6 +8,7 @@ from passdsl.models.transmitters.guide_hull import GuideHull
 from passdsl.solvers.backends.conic import Programme, Term
 
 _STRIDE = 12  # every so-manyth node is taken, which costs the bound about 1e-4 of an amplitude
+_MOST_LEVELS, _LEAST_NODES = 3000, 60  # of a node and a user: with many users the phases cost far more than this does
 _MOST_NODES = 400  # beside each user's best one
 _HEAVY = 1e-2  # of the largest mass: a node with less is the solver's noise
 
@@ -26,6 +27,10 @@ class GuideRelaxation:
 
     def levels(self, mixture: Indices, users: Indices, powers: Indices) -> Term:
         return mixture, self._levels[users] ** powers[:, None]
+
+    def at_peaks(self, users: Indices) -> tuple[list[Floats], Floats] | None:
+        best = self._levels[users].argmax(1)
+        return list(np.equal.outer(best, np.arange(len(self._nodes))).astype(float)), self._levels[:, best] ** 2
 
     def split(self, mixture: Floats, slots: int) -> tuple[list[Floats], Floats]:
         """Antennas gain most together, so the measure is cut at its widest gaps. Spare slots repeat its pieces."""
@@ -55,7 +60,8 @@ def _useful_nodes(hull: GuideHull) -> Indices:
     ends = np.flatnonzero(~cells[:-1] | ~cells[1:])
     nodes = np.union1d(np.arange(0, len(hull.nodes), _STRIDE), ends)
     nodes = nodes[hull.levels[:, nodes].sum(0) > 1]
-    nodes = np.union1d(nodes[:: len(nodes) // _MOST_NODES + 1], hull.levels.argmax(1))
+    most = min(max(_MOST_LEVELS // len(hull.levels), _LEAST_NODES), _MOST_NODES)
+    nodes = np.union1d(nodes[:: len(nodes) // most + 1], hull.levels.argmax(1))
     levels = hull.levels[:, nodes]
     beaten = np.any(np.all(levels[:, :, None] < levels[:, None, :], axis=0), axis=1)
     kept: Indices = nodes[~beaten]

@@ -17,6 +17,9 @@ class Relaxation(Protocol):
     def levels(self, mixture: Indices, users: Indices, powers: Indices) -> Term:
         """Upper limits on these users' levels, linear in the mixture."""
 
+    def at_peaks(self, users: Indices) -> tuple[list[Floats], Floats] | None:
+        """The mixture that is best for each of these users, and all users' levels of power 2 under each; if known."""
+
     def split(self, mixture: Floats, slots: int) -> tuple[list[Floats], Floats]:
         """A mixture and a time for each slot, whose mean is the given mixture."""
 

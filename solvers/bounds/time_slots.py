@@ -190,8 +190,26 @@ def _without_rates(relaxation: Relaxation, region: SlotRegion, ceiling: float) -
     return Cut(best, value, Relaxed(mixtures, times, gains, np.zeros(system.iu_count), value, prices))
 
 
+def _each_at_its_peak(objective: Objective, relaxation: Relaxation, ceiling: float) -> Relaxed | None:
+    """If the slots that are best for their IUs give the EUs enough, that is the relaxation's solution."""
+    system, per_unit = objective.system, objective.per_unit.rates_bps_hz
+    ius = np.arange(system.iu_count)
+    if ceiling <= 0 or not (per_unit.any() and objective.fixes_energy) or not (peaks := relaxation.at_peaks(ius)):
+        return None
+    (mixtures, squares), rates, snr = peaks, objective.demands(ceiling).rates_bps_hz, system.snr(system.peak_gains)
+    times = rates / np.log1p(snr)
+    times /= times.sum()
+    gains = system.peak_gains * np.append(np.ones(len(ius)), squares[len(ius) :] @ times)
+    rising = max(float(times @ (rates == ceiling * per_unit)), _NEGLIGIBLE)
+    on_rates = ceiling * float(times @ (2 * snr / (1 + snr) / np.log1p(snr))) / rising
+    start = Relaxed(mixtures, times, gains, rates, ceiling, np.append(on_rates, np.zeros(system.eu_count + 1)))
+    return start if start.meets_energy(objective) else None
+
+
 def slot_bound(objective: Objective, scheme: Scheme, relaxation: Relaxation) -> Bound:
     region, ceiling = SlotRegion.whole(objective.eased, scheme)
+    if start := _each_at_its_peak(region.objective, relaxation, ceiling):
+        return Bound.checked(objective, scheme, {"kind": scheme.proof}, (start,), 0.0)
     relax = _relaxed if objective.involves_rates else _without_rates
     most_cuts = 1 + 2 * (_BRANCHINGS_TIMES_PAIRS // max(region.low.size, 1))
     tolerance = objective.tolerance(_WORTH_BRANCHING, ceiling)

@@ -90,6 +90,8 @@ class Front:
     """Those tried so far, ascending."""
     attempts: dict[float, Attempt] = field(factory=dict, init=False)
     reached: Attempt | None = field(default=None, init=False)
+    _flat_bound: Bound | None = field(default=None, init=False)
+    """The first bound that owed nothing to its floor."""
 
     @property
     def slots(self) -> int:
@@ -172,7 +174,17 @@ class Front:
             )
         if objective.is_trivial:
             return Attempt(Incumbent(goal), beyond_limit=self.ceiling_w < 0)
-        return Attempt(Incumbent(goal), goal.bound())
+        return Attempt(Incumbent(goal), self._relaxed(goal))
+
+    def _relaxed(self, goal: Goal) -> Bound:
+        """Along the flat start of a front, one certificate serves every floor."""
+        objective, flat = goal.objective, self._flat_bound
+        if objective.floor_w and flat is not None and goal.unmoved(flat):
+            return Bound.checked(objective, self.scheme, flat.certificate, flat.starts, 0.0)
+        bound = goal.bound()
+        if bound.slope_per_w == 0 and flat is None:
+            self._flat_bound = bound
+        return bound
 
     def _solve(self, floor_w: float) -> Attempt:
         attempt, below = self.bounded(floor_w), self._around(floor_w)[0]

@@ -37,6 +37,10 @@ class Goal(ABC):
     @abstractmethod
     def bound(self) -> Bound: ...
 
+    def unmoved(self, lower: Bound) -> bool:
+        """Whether the relaxed solutions of a lower floor meet this one too. Then no relaxation would prove more."""
+        return False
+
     @abstractmethod
     def settle(self, settings: Floats) -> Design:
         """These settings under their best shares. If none meet the requirements, under some that come near."""

@@ -36,6 +36,9 @@ class OneChainGoal(Goal):
     def bound(self) -> Bound:
         return _PROPOSERS[kind_for(self.objective, self.scheme)](self.objective, self.scheme, self.relaxation)
 
+    def unmoved(self, lower: Bound) -> bool:
+        return bool(lower.starts) and all(start.meets_energy(self.objective) for start in lower.starts)
+
     def settle(self, settings: Floats) -> Design:
         return self.scheme.settle(self.objective, settings)
 

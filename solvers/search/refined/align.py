@@ -92,8 +92,11 @@ class _Slot:
         first += len(table.x) * self._rows[:, None]
         ranking.ravel()[(first[..., None] + taken)[taken < span[..., None]]] = -np.inf
         best = ranking.reshape(len(here), -1, table.block).argmax(-1) + np.arange(0, len(table.x), table.block)
+        if len(group) == 1 and best.shape[1] > tuning.SHORTLIST:
+            peaks = np.take_along_axis(ranking, best, 1)
+            best = np.take_along_axis(best, np.argpartition(peaks, -tuning.SHORTLIST, 1)[:, -tuning.SHORTLIST :], 1)
         x, terms = np.concatenate([table.x[best], here], 1), np.concatenate([table.terms(best), own], 2)
-        if not rail.discrete:  # one Newton step to the peak
+        if not rail.discrete and tuning.NEWTON:  # one Newton step to the peak
             slopes, along = self.listeners.phase_slopes(x), terms * pull.conj()[..., None]
             shift = (along.imag * slopes).sum(0) / ((np.abs(along.real) * slopes * slopes).sum(0) + _TINY)
             moved = rail.nearest(x + np.minimum(np.maximum(shift, -self._step_m), self._step_m))
@@ -137,6 +140,10 @@ class Alignment:
             slot = self._slots[s]
             table, score = self._grid.table(slot.listeners, slot.x.ravel(), self._rng), self._scorer(s, stiffness)
             order = self._rng.permutation(slot.x.shape[1])
+            if slot.terms.shape[0] > tuning.CROWD * len(order):
+                for n in order[:, None]:
+                    slot.move(n, table, self._pull_on(slot, n[0], score), score)
+                order = order[:0]
             for first in range(0, len(order), tuning.GROUP):
                 slot.move(order[first : first + tuning.GROUP], table, self._pull(slot, score), score)
             self._tallies[s] = self._merit.margins.tally(s, _gains(slot.fields()))
@@ -170,3 +177,15 @@ class Alignment:
         probes = score((sizes[..., None] - drop[..., None] * np.eye(users, users + 1, dtype=np.float32)[:, None]) ** 2)
         worth = np.maximum(probes[:, -1] - probes[:, :-1].T, 0) / drop
         return np.asarray((worth / (worth.sum(0) + _TINY) + tuning.LEAST_WORTH) / (sizes + _TINY) * fields)
+
+    def _pull_on(self, slot: _Slot, n: int, score: Callable[[Floats], Floats]) -> Complexes:
+        users, restarts, antennas = slot.terms.shape
+        own = slot.terms[..., n] * slot._weights[n]
+        rest = slot.fields() - own
+        sizes, reach = np.abs(rest), np.abs(own)
+        up, down = tuning.UP, tuning.DOWN[0] + tuning.DOWN[1] * self._rng.random(restarts, np.float32)
+        top = sizes**2 + reach**2 + 2 * up * sizes * reach
+        drop = 2 * (up + down) * sizes * reach
+        probes = score(np.maximum(top[..., None] - drop[..., None] * np.eye(users, users + 1, dtype=np.float32)[:, None], 0))
+        worth = np.maximum(probes[:, -1] - probes[:, :-1].T, 0) ** tuning.POW / (reach + _TINY)
+        return np.asarray((worth / (worth.sum(0) + _TINY) + tuning.LEAST_WORTH) / (sizes + _TINY) * rest)

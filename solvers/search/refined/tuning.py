@@ -79,3 +79,5 @@ DRAWS_PER_BLOCK, DRAWS_PER_NEAR_BLOCK = 8, 24
 """Many draws fall on one block. So many are made for each that is needed, and for each step away from the antennas."""
 MOST_TERMS_KEPT = 4_000_000
 """Of 8 bytes each. On a larger grid of positions and users, each table is computed anew."""
+CROWD, UP, DOWN, POW = 2, 0.7, (0, 1.0), 0.5
+SHORTLIST, NEWTON = 8, True

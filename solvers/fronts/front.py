@@ -91,7 +91,8 @@ class Front:
     attempts: dict[float, Attempt] = field(factory=dict, init=False)
     reached: Attempt | None = field(default=None, init=False)
     _flat_bound: Bound | None = field(default=None, init=False)
-    """The first bound that owed nothing to its floor."""
+    """The first bound that owed nothing to its floor. It holds at every higher floor."""
+    _flat_from_w: float = field(default=0.0, init=False)
 
     @property
     def slots(self) -> int:
@@ -179,11 +180,11 @@ class Front:
     def _relaxed(self, goal: Goal) -> Bound:
         """Along the flat start of a front, one certificate serves every floor."""
         objective, flat = goal.objective, self._flat_bound
-        if objective.floor_w and flat is not None and goal.unmoved(flat):
-            return Bound.checked(objective, self.scheme, flat.certificate, flat.starts, 0.0)
+        if flat is not None and objective.floor_w > self._flat_from_w and goal.unmoved(flat):
+            return flat
         bound = goal.bound()
         if bound.slope_per_w == 0 and flat is None:
-            self._flat_bound = bound
+            self._flat_bound, self._flat_from_w = bound, objective.floor_w
         return bound
 
     def _solve(self, floor_w: float) -> Attempt:

@@ -24,6 +24,11 @@ def _gains(fields: Complexes) -> Floats:
     return parts[..., ::2] + parts[..., 1::2]
 
 
+def is_crowd(merit: Merit, slots: int) -> bool:
+    """Whether there are far more users than the antennas can keep in phase."""
+    return len(merit.margins.users(0)) > tuning.CROWD * slots * merit.system.antennas
+
+
 class _Slot:
     """One slot's antennas in every restart."""
 
@@ -48,6 +53,11 @@ class _Slot:
         fields: Complexes = (self.terms * self._weights[self.x.argsort().argsort()]).sum(-1)
         return fields
 
+    def share_of(self, n: int) -> Complexes:
+        """What antenna n adds to the fields."""
+        rank = 0 if self._equal_weights else (self.x < self.x[:, n, None]).sum(1)
+        return np.asarray(self._weights[rank] * self.terms[..., n])
+
     def copy_restarts(self, sources: Indices) -> None:
         self.x, self._rows = self.x[sources], np.arange(len(sources))
         self.terms, self._true_terms = self.terms.take(sources, 1), self._true_terms.take(sources, 1)
@@ -60,7 +70,7 @@ class _Slot:
         for n, freed in zip(group.tolist(), leaving, strict=True):
             crowding -= freed
             if self._equal_weights:
-                fields = weighted + (self.fields() - self._weights[0] * self.terms[..., n])[..., None]
+                fields = weighted + (self.fields() - self.share_of(n))[..., None]
             else:
                 fields = self._fields_by_rank(n, x, terms)
             best = np.where(crowding, -np.inf, score(_gains(fields))).argmax(1) + firsts
@@ -92,11 +102,8 @@ class _Slot:
         first += len(table.x) * self._rows[:, None]
         ranking.ravel()[(first[..., None] + taken)[taken < span[..., None]]] = -np.inf
         best = ranking.reshape(len(here), -1, table.block).argmax(-1) + np.arange(0, len(table.x), table.block)
-        if len(group) == 1 and best.shape[1] > tuning.SHORTLIST:
-            peaks = np.take_along_axis(ranking, best, 1)
-            best = np.take_along_axis(best, np.argpartition(peaks, -tuning.SHORTLIST, 1)[:, -tuning.SHORTLIST :], 1)
         x, terms = np.concatenate([table.x[best], here], 1), np.concatenate([table.terms(best), own], 2)
-        if not rail.discrete and tuning.NEWTON:  # one Newton step to the peak
+        if not rail.discrete:  # one Newton step to the peak
             slopes, along = self.listeners.phase_slopes(x), terms * pull.conj()[..., None]
             shift = (along.imag * slopes).sum(0) / ((np.abs(along.real) * slopes * slopes).sum(0) + _TINY)
             moved = rail.nearest(x + np.minimum(np.maximum(shift, -self._step_m), self._step_m))
@@ -124,6 +131,7 @@ class Alignment:
         self._merit, self._rng, self._grid = merit, rng, grid_of(merit.system)
         self._slots = [_Slot(merit, s, placements[:, s], loose[:, s], rng) for s in range(placements.shape[1])]
         self._tallies = [merit.margins.tally(s, _gains(slot.fields())) for s, slot in enumerate(self._slots)]
+        self._group = 1 if is_crowd(merit, len(self._slots)) else tuning.GROUP
         self.prices = prices.astype(np.float32)
 
     @property
@@ -140,12 +148,10 @@ class Alignment:
             slot = self._slots[s]
             table, score = self._grid.table(slot.listeners, slot.x.ravel(), self._rng), self._scorer(s, stiffness)
             order = self._rng.permutation(slot.x.shape[1])
-            if slot.terms.shape[0] > tuning.CROWD * len(order):
-                for n in order[:, None]:
-                    slot.move(n, table, self._pull_on(slot, n[0], score), score)
-                order = order[:0]
-            for first in range(0, len(order), tuning.GROUP):
-                slot.move(order[first : first + tuning.GROUP], table, self._pull(slot, score), score)
+            for first in range(0, len(order), self._group):
+                group = order[first : first + self._group]
+                pull = self._pull_on(slot, group[0], score) if self._group == 1 else self._pull(slot, score)
+                slot.move(group, table, pull, score)
             self._tallies[s] = self._merit.margins.tally(s, _gains(slot.fields()))
 
     def recombine(self, stiffness: float) -> None:
@@ -168,24 +174,32 @@ class Alignment:
         return lambda gains: merit.score(elsewhere + merit.margins.tally(s, gains), prices, stiffness)
 
     def _pull(self, slot: _Slot, score: Callable[[Floats], Floats]) -> Complexes:
-        """Each user's phase, times its worth: a secant of the merit, over a random part of one antenna's term."""
-        users, restarts, antennas = slot.terms.shape
+        """On any antenna: each user's phase, times what the merit loses with a random part of one antenna's term."""
+        _, restarts, antennas = slot.terms.shape
         fields = slot.fields()
         sizes = np.abs(fields)
         part = np.exp(-tuning.LEAST_PROBE * self._rng.random(restarts, np.float32))
         drop = (sizes + tuning.WEAKEST_FIELD) * (part / antennas)
-        probes = score((sizes[..., None] - drop[..., None] * np.eye(users, users + 1, dtype=np.float32)[:, None]) ** 2)
-        worth = np.maximum(probes[:, -1] - probes[:, :-1].T, 0) / drop
-        return np.asarray((worth / (worth.sum(0) + _TINY) + tuning.LEAST_WORTH) / (sizes + _TINY) * fields)
+        return _aimed(fields / (sizes + _TINY), _losses(score, sizes**2, (sizes - drop) ** 2) / drop)
 
     def _pull_on(self, slot: _Slot, n: int, score: Callable[[Floats], Floats]) -> Complexes:
-        users, restarts, antennas = slot.terms.shape
-        own = slot.terms[..., n] * slot._weights[n]
-        rest = slot.fields() - own
+        """On antenna n: the other antennas' phase at each user, times what the merit loses if n opposes them there."""
+        rest = slot.fields() - (own := slot.share_of(n))
         sizes, reach = np.abs(rest), np.abs(own)
-        up, down = tuning.UP, tuning.DOWN[0] + tuning.DOWN[1] * self._rng.random(restarts, np.float32)
-        top = sizes**2 + reach**2 + 2 * up * sizes * reach
-        drop = 2 * (up + down) * sizes * reach
-        probes = score(np.maximum(top[..., None] - drop[..., None] * np.eye(users, users + 1, dtype=np.float32)[:, None], 0))
-        worth = np.maximum(probes[:, -1] - probes[:, :-1].T, 0) ** tuning.POW / (reach + _TINY)
-        return np.asarray((worth / (worth.sum(0) + _TINY) + tuning.LEAST_WORTH) / (sizes + _TINY) * rest)
+        in_quadrature, swing = sizes**2 + reach**2, 2 * sizes * reach
+        opposed = np.maximum(in_quadrature - swing * self._rng.random(sizes.shape[1], np.float32), 0)
+        losses = _losses(score, in_quadrature + tuning.USUAL_COSINE * swing, opposed)
+        # The penalty is quadratic, so the losses themselves would leave one user to decide.
+        return _aimed(rest / (sizes + _TINY), np.sqrt(losses) / (reach + _TINY))
+
+
+def _losses(score: Callable[[Floats], Floats], gains: Floats, lowered: Floats) -> Floats:
+    """What the score loses if one user alone has its lowered gain, for each user and restart."""
+    probes, users = gains[..., None].repeat(len(gains) + 1, 2), np.arange(len(gains))
+    probes[users, :, users] = lowered
+    scores = score(probes)
+    return np.asarray(np.maximum(scores[:, -1] - scores[:, :-1].T, 0))
+
+
+def _aimed(phasors: Complexes, worth: Floats) -> Complexes:
+    return np.asarray((worth / (worth.sum(0) + _TINY) + tuning.LEAST_WORTH) * phasors)

@@ -18,7 +18,7 @@ from passdsl.solvers.bounds.relaxation import Relaxation
 from passdsl.solvers.search.goal import Incumbent
 from passdsl.solvers.search.one_chain import OneChainGoal
 from passdsl.solvers.search.refined import tuning
-from passdsl.solvers.search.refined.align import Alignment
+from passdsl.solvers.search.refined.align import Alignment, is_crowd
 from passdsl.solvers.search.refined.comb import comb
 from passdsl.solvers.search.refined.gather import gather
 from passdsl.solvers.search.refined.merit import Merit, merit_for
@@ -75,6 +75,8 @@ class _Rounds:
         size = goal.system.pairs(goal.slots) / tuning.SMALL_PAIRS
         self._thorough = size <= 1
         self._patience = max(tuning.PATIENCE / max(size, 1) ** 2, tuning.LEAST_PATIENCE)
+        if known and (is_crowd(self._merits[0], goal.slots) or size > tuning.LARGE_SIZE):
+            self._patience = tuning.BRIEF_PATIENCE
         if self._between_close_neighbours(known):
             self._thorough, self._patience = False, tuning.BRIEF_PATIENCE
             if self._gap > tuning.STEEP_GAP * bound.value:

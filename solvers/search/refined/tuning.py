@@ -12,6 +12,8 @@ SMALL_PAIRS = 128
 """Up to this many pairs of an antenna and a user that hears it, rounds are cheap and the search is thorough."""
 PATIENCE, LEAST_PATIENCE, BRIEF_PATIENCE = 12, 4, 2
 """Rounds in a row without a gain that end a search: when small, when largest, and between close neighbours."""
+LARGE_SIZE = 4
+"""With so many times `SMALL_PAIRS`, or in a crowd, gains come by chance. A front's floors then share the effort."""
 GAIN_OF_GAP = 1 / 50
 """A round that closes less of the gap to the bound has stalled."""
 NARROW_GAP_PER_STALL = 3
@@ -79,5 +81,7 @@ DRAWS_PER_BLOCK, DRAWS_PER_NEAR_BLOCK = 8, 24
 """Many draws fall on one block. So many are made for each that is needed, and for each step away from the antennas."""
 MOST_TERMS_KEPT = 4_000_000
 """Of 8 bytes each. On a larger grid of positions and users, each table is computed anew."""
-CROWD, UP, DOWN, POW = 2, 0.7, (0, 1.0), 0.5
-SHORTLIST, NEWTON = 8, True
+CROWD = 2
+"""Users for each antenna and slot. Above this some are near a null, so each antenna needs candidates of its own."""
+USUAL_COSINE = 0.7
+"""In a crowd, a good candidate is about this well in phase with the other antennas at a user."""

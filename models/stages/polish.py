@@ -16,7 +16,7 @@ from passdsl.models.stages.sharing import Sharing
 from passdsl.models.system import System
 
 # Pairs of an antenna and a user that hears it. Translating a model for Ipopt takes about a second for this many.
-_MOST_PAIRS = 2500
+_MOST_PAIRS = 1000
 
 
 def too_large(system: System, slots: int) -> bool:

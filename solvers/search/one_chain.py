@@ -19,6 +19,8 @@ from passdsl.solvers.bounds.relaxation import Relaxation
 from passdsl.solvers.bounds.time_slots import slot_bound
 from passdsl.solvers.search.goal import Goal, Incumbent
 
+# With so many, branching on their order is slow, and takes far less off the bound than the phases cost any design.
+_MANY_IUS = 10
 # By the kind of certificate.
 _PROPOSERS: dict[str, Callable[[Any, Any, Relaxation], Bound]] = {
     "one_placement": placement_bound,
@@ -37,7 +39,8 @@ class OneChainGoal(Goal):
         return _PROPOSERS[kind_for(self.objective, self.scheme)](self.objective, self.scheme, self.relaxation)
 
     def unmoved(self, lower: Bound) -> bool:
-        return bool(lower.starts) and all(start.meets_energy(self.objective) for start in lower.starts)
+        meets = [start.meets_energy(self.objective) for start in lower.starts]
+        return any(meets) and (all(meets) or self.system.iu_count >= _MANY_IUS)
 
     def settle(self, settings: Floats) -> Design:
         return self.scheme.settle(self.objective, settings)

@@ -167,15 +167,13 @@ class _Rounds:
         softest, best = self._stiffness / tuning.FIRST_SWEEP_SOFTER, -math.inf
         for done in range(1, tuning.SWEEPS + 1):
             stiffness = softest * tuning.FIRST_SWEEP_SOFTER ** ((done - 1) / (tuning.SWEEPS - 1))
-            if done == tuning.SWEEPS:
-                alignment.recombine(stiffness)
             alignment.sweep(stiffness)
+            alignment.recombine(stiffness)
             alignment.reprice(min(stiffness, self._stiffness / tuning.PRICE_STEP_SOFTER))
             prospects = merit.prospect(alignment.total, softest) * merit.worth
             before, best = best, float(prospects.max())
             little_left = best > -self._tolerance or best - before < tuning.SETTLED_GAIN * self._tolerance
             if done >= tuning.LEAST_SWEEPS and little_left and not alignment.prices[:, prospects.argmax()].any():
-                alignment.recombine(self._stiffness)
                 break
 
     def _judge(self, placements: Floats, totals: Floats, prices: Floats) -> None:

@@ -5,7 +5,7 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from benchmarks import quality, questions, speed
+from benchmarks import guides, quality, questions, sites, speed
 
 TABLES = {
     "methods": quality.methods,
@@ -14,10 +14,18 @@ TABLES = {
     "hardware": quality.hardware,
     "questions": questions.reference,
     "questions_drawn": questions.drawn,
+    "sites": sites.fronts,
+    "sites_every_10_cm": sites.every_10_cm,
+    "guides": guides.reference,
+    "guides_drawn": guides.drawn_rooms,
+    "guides_peers": guides.peers,
+    "guides_speed": speed.guides,
+    "release": speed.release,
     "loss": speed.loss,
     "shipped": speed.shipped,
     "scaling": speed.scaling,
     "drops": speed.drops,
+    "scoring": speed.scoring,
 }
 
 if __name__ == "__main__":

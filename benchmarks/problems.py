@@ -1,6 +1,7 @@
 """The problems that the benchmarks and the tests solve."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ from passdsl.models.system import System
 from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.search.registry import search_for
 from passdsl.units import GHz, Hz, W, dBm
+
+Rows = Iterator[dict[str, str]]
+"""A table of docs/benchmarks.md, row by row."""
 
 ACCESS = {"fdma": FDMA(), "tdma": TDMA(), "noma": NOMA()}
 

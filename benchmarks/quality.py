@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 from unittest import mock
@@ -11,15 +10,13 @@ import attrs
 import numpy as np
 
 from benchmarks.evolution import evolved_rate
-from benchmarks.problems import drawn_points, energy_bound_w, known_points
+from benchmarks.problems import Rows, drawn_points, energy_bound_w, known_points
 from passdsl import LogisticHarvester, Paper, ParetoFront, Point, ProportionalCoupling, Refined, Scenario
 from passdsl.dsl.cases import targets
 from passdsl.solvers import solve
 from passdsl.solvers.search import one_guide
 from passdsl.solvers.search.refined.rounds import RefinedSearch
 from passdsl.units import W, uW
-
-Rows = Iterator[dict[str, str]]
 
 
 def _run(scenarios: list[Scenario], **changes: Any) -> tuple[list[Point], list[float]]:
@@ -108,7 +105,6 @@ def hardware() -> Rows:
         "Loss of 0.08 dB/m": guide(loss_db_per_m=0.08),
         "Coupling fraction 0.3": guide(coupling=ProportionalCoupling(0.3)),
         "Keep out of -2 to 2 m": guide(keep_out=[(-2, 2)]),
-        "A site every 10 cm": guide(sites=np.linspace(-10, 10, 201)),
         "Logistic harvester": logistic,
     }.items():
         scenarios = []

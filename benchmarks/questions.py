@@ -5,19 +5,17 @@ Each is made from a max-min point and its rate, so that all questions are about 
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import attrs
 import numpy as np
 
-from benchmarks.problems import drawn_points, energy_bound_w, known_points
+from benchmarks.problems import Rows, drawn_points, energy_bound_w, known_points
 from passdsl import LeastPower, MeasuredHarvester, ParetoFront, Point, Scenario
 from passdsl.dsl.cases import targets
 from passdsl.solvers import solve
 from passdsl.units import W
-
-Rows = Iterator[dict[str, str]]
 
 _POWER_ALLOWED = 10  # times the max-min point's, so that `LeastPower` can miss it on either side
 _WEIGHTS = (1, 2, 1.5)  # of the IUs in turn

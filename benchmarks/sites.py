@@ -1,7 +1,7 @@
-"""One guide with sites: the tables of docs/sites.md. Times are CPU seconds."""
+"""One guide with sites: how often the optimum is proved, and at what cost. Times are CPU seconds."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 from unittest import mock
@@ -9,7 +9,7 @@ from unittest import mock
 import attrs
 import numpy as np
 
-from benchmarks.problems import energy_bound_w, known_points
+from benchmarks.problems import Rows, energy_bound_w, known_points
 from passdsl import FDMA, NOMA, TDMA, ParetoFront, Point, Scenario, load
 from passdsl.dsl.cases import targets
 from passdsl.models import verify
@@ -21,7 +21,6 @@ from passdsl.solvers.search.refined import on_sites
 from passdsl.units import W
 
 T = TypeVar("T")
-Rows = Iterator[dict[str, str]]
 
 
 def _with_sites(scenario: Scenario, sites: int, **fields: int) -> Scenario:

@@ -5,7 +5,7 @@
 SWEEPS = 4
 """Moves of every antenna in a round. The penalty weight rises from one to the next."""
 LEAST_SWEEPS, SETTLED_GAIN = 2, 1 / 20
-"""Where no requirement binds, a round may end after so many sweeps, once one gains under this share of the tolerance."""
+"""Where no requirement binds, a round may end after so many, once one gains under this share of the tolerance."""
 RESTART_GROWTH = (1, 1, 1, 1, 3, 3, 3, 3, 6)
 """A thorough search multiplies its restarts by these, round by round: most points need only the first few."""
 SMALL_PAIRS = 128
@@ -41,7 +41,7 @@ HARD = 1e9
 ROUNDINGS = 8
 """Placements drawn from each of the relaxation's solutions."""
 COMB_LEVEL = 0.98
-"""If the relaxation gives one user in each slot this much of its peak gain, the tightest comb for that user is tried."""
+"""If the relaxation gives one user in each slot this much of its peak gain, that user's tightest comb is tried."""
 ROUNDS_BEFORE_SWARM = 1
 """Most points need no more than the relaxation's answer. The designs of neighbouring floors add one round to this."""
 SWARM_STIFFNESS = 30.0

@@ -105,7 +105,7 @@ def test_a_variable_of_the_model_that_the_user_fixes_stays_fixed():
 def test_constraints_that_cannot_be_met_raise_and_leave_the_model_at_its_start():
     model, start = compiled()
     model.greedy = pyo.Constraint(expr=model.rate_bps_hz["IU1"] >= 50)
-    with pytest.raises(SolverError, match="No design was found.*local"):
+    with pytest.raises(SolverError, match=r"No design was found.*local"):
         solve_model(model)
     assert values(model.rate_bps_hz) == pytest.approx(start.rates_bps_hz, rel=1e-9)
     assert model.greedy.active

@@ -14,7 +14,8 @@ from attrs import frozen
 
 from passdsl.models.arrays import Floats, Indices
 
-_CANCELLED = 1e-13  # of the terms whose difference an entry is
+# Of the terms whose difference an entry is. The second is for many pivots, whose rounding can pass for an entry.
+_CANCELLED = 1e-13, 1e-10
 _ACCURACY = 1e-11  # of the terms of each condition for optimality
 _LARGEST_EXACT = 1500  # entries; fractions would take seconds on a larger table
 _PIVOTS_PER_LINE = 50  # Bland's rule cannot cycle in exact arithmetic; this stops any other that does
@@ -33,8 +34,10 @@ def maximise(gains: Floats, rows: Floats, limits: Floats) -> Vertex:
     table = np.empty((len(rows) + 2, len(gains) + 1))
     table[:-2, :-1], table[:-2, -1] = rows, limits
     table[-2:, :-1], table[-2:, -1] = (np.abs(gains) + (gains == 0), -gains), 0.0
-    vertex = _solved(table, _longest_step, _CANCELLED)
-    if table.size > _LARGEST_EXACT or _is_right(vertex, gains, rows, limits):
+    for cancelled in _CANCELLED:
+        if _is_right(vertex := _solved(table, _longest_step, cancelled), gains, rows, limits):
+            return vertex
+    if table.size > _LARGEST_EXACT:
         return vertex
     return _solved(np.frompyfunc(Fraction, 1, 1)(table), _blands_step, 0)
 
@@ -93,7 +96,8 @@ def _farthest(uses: Floats, gains: Floats, room: Floats) -> tuple[int, int | Non
     with np.errstate(over="ignore"):
         lengths = np.divide(np.maximum(room, 0), uses, out=np.full(uses.shape, np.inf), where=uses > 0)
         move = int((gains * lengths.min(1, initial=np.inf)).argmax())
-    return move, int(lengths[move].argmin()) if (uses[move] > 0).any() else None
+    tightest = np.where(lengths[move] <= lengths[move].min(initial=np.inf), uses[move], 0)  # of ties, the largest pivot
+    return move, int(tightest.argmax()) if (tightest > 0).any() else None
 
 
 def _blands_step(table: Floats, basic: Indices, free: Indices) -> Step:

@@ -52,7 +52,7 @@ def numbers_in(cut: Certificate, key: str, count: int, most: float = _LARGEST) -
 
 def index_in(value: Any, count: int) -> int:
     if type(value) is not int or not 0 <= value < count:
-        raise Malformed("its certificate names a user that there is not.")
+        raise Malformed("its certificate names a user, slot or antenna that there is not.")
     return value
 
 

@@ -12,6 +12,7 @@ from passdsl.models.access.shared_placement import IDLE_RATE, PowerTangent, Shar
 from passdsl.models.arrays import Floats
 from passdsl.models.design import Malformed
 from passdsl.models.objectives.base import Objective
+from passdsl.models.proofs.antenna_ranges import AntennaRanges
 from passdsl.models.proofs.certificates import (
     SUPPORT_SAFETY,
     Certificate,
@@ -41,6 +42,7 @@ class PlacementRegion:
     high_rates: Floats
     low_amplitudes: Floats
     high_amplitudes: Floats
+    ranges: AntennaRanges
 
     @classmethod
     def whole(cls, objective: Objective, scheme: Scheme) -> tuple[Self, float]:
@@ -48,7 +50,7 @@ class PlacementRegion:
         system, scheme = objective.system, cast(SharedPlacementScheme, scheme)
         rates = np.zeros(system.iu_count), np.maximum(system.single_user_limits()[0], IDLE_RATE)
         amplitudes = np.zeros(system.eu_count), np.ones(system.eu_count)
-        region = cls(objective, scheme, system.snr(system.peak_gains), (), *rates, *amplitudes)
+        region = cls(objective, scheme, system.snr(system.peak_gains), (), *rates, *amplitudes, AntennaRanges.free(1))
         return region, float(scheme.best_values(objective, system.peak_gains))
 
     @property
@@ -72,6 +74,8 @@ class PlacementRegion:
                 where = index_in(user, system.eu_count), number_in(at, "split")
                 boxes = halves(self.low_amplitudes, self.high_amplitudes, *where)
                 return [evolve(self, low_amplitudes=low, high_amplitudes=high) for low, high in boxes]
+            case ["antenna", slot, antenna, at]:
+                return [evolve(self, ranges=half) for half in self.ranges.halves(system, slot, antenna, at)]
         raise Malformed(f"its certificate has the unknown split {str(split)[:40]}.")
 
     def _with_next(self, user: int) -> Self:
@@ -151,7 +155,8 @@ class PlacementRegion:
         users = np.concatenate([np.arange(iu_count + system.eu_count), iu_count + np.arange(system.eu_count)])
         powers = np.repeat([power, 2], [iu_count + system.eu_count, system.eu_count])
         weights = np.concatenate([iu_weights, prices.floors + prices.sum_levels, prices.sum_squares])
-        support = system.hull.support(users[weights > 0], powers[weights > 0], weights[weights > 0]) * SUPPORT_SAFETY
+        priced = users[weights > 0], powers[weights > 0], weights[weights > 0]
+        support = system.hull.support(*priced, self.ranges.by_slot[0]) * SUPPORT_SAFETY
 
         def energy_worth(demands: Demands) -> float:
             return prices.least_worth(demands, self.low_amplitudes, self.high_amplitudes)

@@ -10,6 +10,7 @@ from passdsl.models.access.base import LN2, Scheme, at_least_tiny
 from passdsl.models.arrays import Floats, Indices
 from passdsl.models.design import Malformed
 from passdsl.models.objectives.base import Objective
+from passdsl.models.proofs.antenna_ranges import AntennaRanges
 from passdsl.models.proofs.certificates import (
     SUPPORT_SAFETY,
     Certificate,
@@ -34,6 +35,7 @@ class SlotRegion:
     objective: Objective
     low: Floats
     high: Floats
+    ranges: AntennaRanges
 
     @classmethod
     def whole(cls, objective: Objective, scheme: Scheme) -> tuple[Self, float]:
@@ -47,7 +49,7 @@ class SlotRegion:
             return _least_worth(time_per_bit, demands, system.requirements.rate_weights) - SUPPORT_SAFETY
 
         ceiling = largest_value(objective, overtime, objective.single_user_bound())
-        return cls(objective, np.zeros(shape), np.ones(shape)), ceiling
+        return cls(objective, np.zeros(shape), np.ones(shape), AntennaRanges.free(shape[0])), ceiling
 
     @property
     def boxed(self) -> tuple[Indices, ...]:
@@ -60,6 +62,10 @@ class SlotRegion:
                 where = index_in(slot, self.low.shape[0]), index_in(user, self.low.shape[1])
                 boxes = halves(self.low, self.high, where, number_in(at, "split"))
                 return [evolve(self, low=low, high=high) for low, high in boxes]
+            case ["antenna", slot, antenna, at]:
+                return [
+                    evolve(self, ranges=half) for half in self.ranges.halves(self.objective.system, slot, antenna, at)
+                ]
         raise Malformed(f"its certificate has the unknown split {str(split)[:40]}.")
 
     def plain_bound(self, ceiling: float) -> float:
@@ -102,7 +108,8 @@ class SlotRegion:
             users = np.concatenate([np.arange(system.iu_count)[own], eus, eus])
             exponents = np.concatenate([powers[own], np.repeat([2, 1], len(eus))])
             weights = np.concatenate([slopes[own], eu_prices * (1 - chords[k]), on_chord * (low + high)])
-            support = system.hull.support(users[weights > 0], exponents[weights > 0], weights[weights > 0])
+            priced = users[weights > 0], exponents[weights > 0], weights[weights > 0]
+            support = system.hull.support(*priced, self.ranges.by_slot[k])
             supports[k] = support * SUPPORT_SAFETY - on_chord @ (low * high)
         return supports
 

@@ -22,7 +22,7 @@ class ArrayHull:
         # The checker asks again for what the solver asked.
         self._support = functools.lru_cache(maxsize=256)(self._dual_bound)
 
-    def support(self, users: Indices, powers: Indices, weights: Floats) -> float:
+    def support(self, users: Indices, powers: Indices, weights: Floats, ranges_m: Floats | None = None) -> float:
         return self._support(tuple(users.tolist()), tuple(weights.tolist())) if len(users) else 0.0
 
     def _dual_bound(self, users: tuple[int, ...], weights: tuple[float, ...]) -> float:

@@ -71,8 +71,11 @@ class Hull(Protocol):
     def least_power(self) -> int:
         """The lowest power of the amplitudes in which the set is known."""
 
-    def support(self, users: Indices, powers: Indices, weights: Floats) -> float:
-        """A proved upper bound on Σ weight · level over all settings, for weights ≥ 0."""
+    def support(self, users: Indices, powers: Indices, weights: Floats, ranges_m: Floats | None = None) -> float:
+        """A proved upper bound on Σ weight · level over all settings, for weights ≥ 0.
+
+        On a guide, `ranges_m` may give the least and the greatest distance of each antenna from the feed.
+        """
 
 
 class OneChain(Transmitter):

@@ -25,7 +25,7 @@ class GuideHull:
     def __init__(self, guide: GuideChannel, rail: Rail, step: float = _NODE_STEP) -> None:
         self.nodes, self.cells = _nodes(guide, rail, step)
         """Ascending nodes on the rail, and whether antennas may sit between each pair of neighbours."""
-        total = guide.weights.sum()
+        self.feed_m, total = guide.feed_m, guide.weights.sum()
         self.antenna_shares = guide.weights / total
         # Between nodes h apart, a function exceeds its chord by at most h²/8 times the largest value of -f''.
         left, right = self.nodes[:-1], self.nodes[1:]
@@ -46,8 +46,14 @@ class GuideHull:
             return np.asarray(np.sort(values)[..., ::-1][..., : len(self.antenna_shares)] @ self.antenna_shares)
         return np.asarray(values.max(-1))
 
-    def support(self, users: Indices, powers: Indices, weights: Floats) -> float:
-        return float(self._best_mean(weights @ self._by_power[powers - 1, users]))
+    def support(self, users: Indices, powers: Indices, weights: Floats, ranges_m: Floats | None = None) -> float:
+        worth = weights @ self._by_power[powers - 1, users]
+        if ranges_m is None:
+            return float(self._best_mean(worth))
+        low_m, high_m = self.feed_m + ranges_m
+        firsts = np.maximum(np.searchsorted(self.nodes, low_m) - 1, 0)  # with the far ends of the cells that it cuts
+        lasts = np.searchsorted(self.nodes, high_m, side="right")
+        return float(self.antenna_shares @ [worth[i : j + 1].max() for i, j in zip(firsts, lasts, strict=True)])
 
 
 def _distances(guide: GuideChannel, left: Floats, right: Floats) -> Floats:

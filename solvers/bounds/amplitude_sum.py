@@ -12,7 +12,10 @@ from passdsl.solvers.bounds.relaxation import Relaxation, level_variables, whole
 _ROUNDS = 4  # a level of power 2 enters through the tangent of its square root, which each round moves
 
 
-def amplitude_bound(objective: WeightedAmplitudes, scheme: Scheme, relaxation: Relaxation) -> Bound:
+def amplitude_bound(
+    objective: WeightedAmplitudes, scheme: Scheme, relaxation: Relaxation, found: float | None = None
+) -> Bound:
+    """Its best measure has one node, so it gains nothing from what a search has `found`."""
     system, here, tried = objective.system, np.ones(2), []
     power, shares = system.hull.least_power, objective.shares_of(system.peak_gains)
     for _ in range(1 if power == 1 else _ROUNDS):

@@ -34,7 +34,10 @@ class ArrayRelaxation:
         cross = seen[:, self._upper[0]] * seen[:, self._upper[1]].conj()
         self._levels = np.hstack([np.abs(seen) ** 2, 2 * cross.real, -2 * cross.imag])
 
-    def mixture(self, programme: Programme, mass: Indices) -> Indices:
+    def divided(self, mixture: Floats) -> None:
+        return None
+
+    def mixture(self, programme: Programme, mass: Indices, ranges_m: Floats | None = None) -> Indices:
         side, (i, j) = self._side, self._upper
         entries = programme.variables(side * side)
         diagonal, real, imaginary = np.split(entries, [side, side + len(i)])

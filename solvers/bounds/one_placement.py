@@ -1,5 +1,6 @@
 """Proposing certificates for schemes whose users share one placement. models/proofs/placement_cuts.py checks them."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -17,6 +18,7 @@ from passdsl.solvers.bounds.bound import Bound, Relaxed
 from passdsl.solvers.bounds.branching import Cut, branch_and_bound
 from passdsl.solvers.bounds.demand_rows import STEP, DemandRows, slope_per_w
 from passdsl.solvers.bounds.relaxation import Relaxation, level_variables, whole_mixture
+from passdsl.solvers.bounds.whole_antennas import MORE_CUTS, keeping_antennas_whole
 
 _WORTH_BRANCHING = 5e-5  # of the value: a quarter of what `Refined` aims for
 _SPARE_CUTS = 12  # beyond one for each IU
@@ -86,7 +88,7 @@ class _Round:
         self._region, self._power, self._touch = region, system.hull.least_power, touch
         iu_elasticity = touch.steepness() / (2 * touch.elasticity) if touch else 0.0
         self._rows = rows = DemandRows(objective, value, False, iu_elasticity)
-        self._mixture = whole_mixture(relaxation, rows.programme)
+        self._mixture = whole_mixture(relaxation, rows.programme, region.ranges.by_slot[0])
         users = np.arange(system.iu_count + system.eu_count)
         self._levels = level_variables(relaxation, rows.programme, self._mixture, users, self._power)
         if touch:
@@ -197,13 +199,16 @@ def _relaxed(relaxation: Relaxation, region: PlacementRegion, ceiling: float) ->
     return solved.outcome(best, value, touch)
 
 
-def placement_bound(objective: Objective, scheme: SharedPlacementScheme, relaxation: Relaxation) -> Bound:
+def placement_bound(
+    objective: Objective, scheme: SharedPlacementScheme, relaxation: Relaxation, found: float | None = None
+) -> Bound:
+    """Given the value that a search has `found`, it also branches on the antennas' places."""
     system, (region, _) = objective.system, PlacementRegion.whole(objective.eased, scheme)
     sums_rates = objective.per_unit.rate_sum_bps_hz
     if sums_rates and np.ptp(system.requirements.rate_weights) and (price := _price(region, system.peak_gains)):
-        return _at_the_best_price(region, price, lambda split: _branched(objective, scheme, relaxation, split))
+        return _at_the_best_price(region, price, lambda split: _branched(objective, scheme, relaxation, split, found))
     ranks_first = objective.involves_rates and (scheme.ordered or sums_rates) and len(region.unranked) > 1
-    return _branched(objective, scheme, relaxation, ["strongest"] if ranks_first else None)
+    return _branched(objective, scheme, relaxation, ["strongest"] if ranks_first else None, found)
 
 
 def _price(region: PlacementRegion, gains: Floats) -> float | None:
@@ -223,19 +228,20 @@ def _at_the_best_price(region: PlacementRegion, price: float, bound_for: Callabl
 
 
 def _branched(
-    objective: Objective, scheme: SharedPlacementScheme, relaxation: Relaxation, first_split: list[Any] | None
+    objective: Objective,
+    scheme: SharedPlacementScheme,
+    relaxation: Relaxation,
+    first_split: list[Any] | None,
+    found: float | None,
 ) -> Bound:
     system, (region, ceiling) = objective.system, PlacementRegion.whole(objective.eased, scheme)
     most_cuts = system.iu_count + _SPARE_CUTS + _CUTS_FOR_A_SUM * system.requirements.sums_energy
     most_cuts = max(min(most_cuts, _CUTS_TIMES_USERS // len(system.peak_gains)), 1)
-    tree, cuts = branch_and_bound(
-        region,
-        ceiling,
-        lambda part, value: _relaxed(relaxation, part, value),
-        most_cuts,
-        objective.tolerance(_WORTH_BRANCHING, ceiling),
-        first_split,
-    )
+    relax: Callable[[PlacementRegion, float], Cut] = functools.partial(_relaxed, relaxation)
+    if found is not None:
+        relax, most_cuts = keeping_antennas_whole(relax, relaxation, found), most_cuts + MORE_CUTS
+    tolerance = objective.tolerance(_WORTH_BRANCHING, ceiling)
+    tree, cuts = branch_and_bound(region, ceiling, relax, most_cuts, tolerance, first_split)
     ranked = sorted((cut for cut in cuts if cut.start), key=lambda cut: -cut.estimate)[:_RIVALS]
     least = ranked[0].estimate - objective.tolerance(_RIVAL_WITHIN, max(ranked[0].value, 0)) if ranked else 0.0
     starts = tuple(cut.start for cut in ranked if cut.start and cut.estimate >= least)

@@ -11,8 +11,11 @@ from passdsl.solvers.backends.conic import Programme, Term
 class Relaxation(Protocol):
     """A convex set close to the hull. It only proposes weights, so it may be coarser than the proof."""
 
-    def mixture(self, programme: Programme, mass: Indices) -> Indices:
-        """Add variables that describe `mass` (one variable) times a point of the set."""
+    def mixture(self, programme: Programme, mass: Indices, ranges_m: Floats | None = None) -> Indices:
+        """Add variables that describe `mass` (one variable) times a point of the set. `ranges_m` are the hull's."""
+
+    def divided(self, mixture: Floats) -> tuple[float, int, float] | None:
+        """If an antenna is in several places at once: how much so, which, and its mean distance from the feed."""
 
     def levels(self, mixture: Indices, users: Indices, powers: Indices) -> Term:
         """Upper limits on these users' levels, linear in the mixture."""
@@ -27,11 +30,11 @@ class Relaxation(Protocol):
         """Settings of shape (count, slots, antennas) that resemble one mixture for each slot."""
 
 
-def whole_mixture(relaxation: Relaxation, programme: Programme) -> Indices:
+def whole_mixture(relaxation: Relaxation, programme: Programme, ranges_m: Floats | None = None) -> Indices:
     """A mixture of mass 1."""
     mass = programme.variables(1)
     programme.zero(1, (mass, 1), constant=-1)
-    return relaxation.mixture(programme, mass)
+    return relaxation.mixture(programme, mass, ranges_m)
 
 
 def level_variables(

@@ -1,6 +1,8 @@
 """Proposing certificates for a scheme with a time slot for each IU. models/proofs/slot_cuts.py checks them."""
 
+import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from passdsl.solvers.bounds.bound import Bound, Relaxed
 from passdsl.solvers.bounds.branching import Cut, branch_and_bound
 from passdsl.solvers.bounds.demand_rows import DemandRows, slope_per_w
 from passdsl.solvers.bounds.relaxation import Relaxation, level_variables, whole_mixture
+from passdsl.solvers.bounds.whole_antennas import MORE_CUTS, keeping_antennas_whole
 
 _TANGENT_AMPLITUDES = np.exp(-7 * np.linspace(0, 1, 48) ** 2)  # at which a slot's rate is replaced by tangents
 _HIGH_SNR = 100  # above it, the rate is concave in the amplitude over all the range that matters
@@ -46,7 +49,8 @@ class _Round:
         self._rows = rows = DemandRows(objective, value, True, float(per_value))
         self._times = rows.programme.variables(system.iu_count)
         rows.programme.zero(1, (self._times, np.ones(system.iu_count)), constant=-1)
-        self._mixtures = [relaxation.mixture(rows.programme, time) for time in self._times[:, None]]
+        slots = zip(self._times[:, None], region.ranges.by_slot, strict=True)
+        self._mixtures = [relaxation.mixture(rows.programme, time, ranges_m) for time, ranges_m in slots]
         self._supply_rates()
         self._ask_rates()
         self._supply_energy()
@@ -150,7 +154,7 @@ class _Round:
         slot, user = map(int, np.unravel_index(overclaims.argmax(), overclaims.shape))
         low, high = self._region.low[slot, user], self._region.high[slot, user]
         at = float(np.clip(amplitudes[slot, user], low + (high - low) / 20, high - (high - low) / 20))
-        return Cut(data, value, start, float(overclaims.sum()), ["amplitude", slot, user, round(at, 4)])
+        return Cut(data, value, start, float(overclaims.clip(min=0).sum()), ["amplitude", slot, user, round(at, 4)])
 
 
 def _relaxed(relaxation: Relaxation, region: SlotRegion, ceiling: float) -> Cut:
@@ -206,14 +210,18 @@ def _each_at_its_peak(objective: Objective, relaxation: Relaxation, ceiling: flo
     return start if start.meets_energy(objective) else None
 
 
-def slot_bound(objective: Objective, scheme: Scheme, relaxation: Relaxation) -> Bound:
+def slot_bound(objective: Objective, scheme: Scheme, relaxation: Relaxation, found: float | None = None) -> Bound:
+    """Given the value that a search has `found`, it also branches on the antennas' places."""
     region, ceiling = SlotRegion.whole(objective.eased, scheme)
     if start := _each_at_its_peak(region.objective, relaxation, ceiling):
         return Bound.checked(objective, scheme, {"kind": scheme.proof}, (start,), 0.0)
-    relax = _relaxed if objective.involves_rates else _without_rates
+    relax: Callable[[SlotRegion, float], Cut]
+    relax = functools.partial(_relaxed if objective.involves_rates else _without_rates, relaxation)
     most_cuts = 1 + 2 * (_BRANCHINGS_TIMES_PAIRS // max(region.low.size, 1))
+    if found is not None and objective.involves_rates:
+        relax, most_cuts = keeping_antennas_whole(relax, relaxation, found), most_cuts + MORE_CUTS
     tolerance = objective.tolerance(_WORTH_BRANCHING, ceiling)
-    tree, cuts = branch_and_bound(region, ceiling, lambda *part: relax(relaxation, *part), most_cuts, tolerance)
+    tree, cuts = branch_and_bound(region, ceiling, relax, most_cuts, tolerance)
     # Of the solutions that tie for the bound, the search needs the one whose slots can really be built.
     top = max((cut.value for cut in cuts if cut.start), default=math.inf)
     tied = (cut for cut in cuts if cut.start and cut.value >= top - max(tolerance, 0))

@@ -22,7 +22,7 @@ from passdsl.solvers.search.goal import Goal, Incumbent
 # With so many, branching on their order is slow, and takes far less off the bound than the phases cost any design.
 _MANY_IUS = 10
 # By the kind of certificate.
-_PROPOSERS: dict[str, Callable[[Any, Any, Relaxation], Bound]] = {
+_PROPOSERS: dict[str, Callable[[Any, Any, Relaxation, float | None], Bound]] = {
     "one_placement": placement_bound,
     "time_slots": slot_bound,
     "amplitudes": amplitude_bound,
@@ -35,8 +35,10 @@ class OneChainGoal(Goal):
     ipopt: Ipopt
     relaxation: Relaxation
 
-    def bound(self) -> Bound:
-        return _PROPOSERS[kind_for(self.objective, self.scheme)](self.objective, self.scheme, self.relaxation)
+    def bound(self, found: float | None = None) -> Bound:
+        """Given the value that a search has `found`, it spends more on branching."""
+        propose = _PROPOSERS[kind_for(self.objective, self.scheme)]
+        return propose(self.objective, self.scheme, self.relaxation, found)
 
     def unmoved(self, lower: Bound) -> bool:
         meets = [start.meets_energy(self.objective) for start in lower.starts]

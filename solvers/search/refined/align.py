@@ -156,7 +156,7 @@ class Alignment:
 
     def recombine(self, stiffness: float) -> None:
         """Slot by slot, each restart takes the placement of any restart that suits its other slots best."""
-        for s, slot in enumerate(self._slots if len(self._slots) > 1 else ()):
+        for s, slot in enumerate(self._slots if len(self._slots) >= tuning.SLOTS_TO_RECOMBINE else ()):
             totals = (self.total - self._tallies[s])[..., None] + self._tallies[s][:, None]
             sources = self._merit.score(totals, self.prices[..., None], stiffness).argmax(1)
             slot.copy_restarts(sources)

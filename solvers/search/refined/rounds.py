@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import cast
+from typing import Self, cast
 
 import numpy as np
 from attrs import frozen
@@ -47,10 +47,27 @@ class RefinedSearch:
         def rounds() -> None:
             _Rounds(self, goal, incumbent, bound, known, rng).run()
 
-        search_sites(incumbent, bound, rounds) if goal.system.rail.discrete else rounds()
+        if goal.system.rail.discrete:
+            search_sites(incumbent, bound, rounds)
+        else:
+            rounds()
+            self._look_closer(goal, incumbent, bound, rng)
         if not incumbent.history or incumbent.history[-1] < incumbent.value:
             incumbent.end_round()
         return incumbent
+
+    def _look_closer(self, goal: OneChainGoal, incumbent: Incumbent, bound: Bound, rng: np.random.Generator) -> None:
+        """With few antennas, a wide gap often means that the relaxation divides one. That misleads the search too."""
+
+        def is_wide(top: Bound) -> bool:
+            return top.value - incumbent.value > goal.objective.tolerance(tuning.WIDE_GAP, top.value)
+
+        if goal.system.antennas > tuning.WHOLE_ANTENNAS or goal.system.pairs(goal.slots) > tuning.SMALL_PAIRS:
+            return
+        if is_wide(bound) and (closer := goal.bound(incumbent.value)).value < bound.value:
+            incumbent.certificate = closer.certificate
+            if closer.value > -math.inf and closer.starts and is_wide(closer):
+                _Rounds(self, goal, incumbent, closer, [incumbent.design] if incumbent.design else [], rng).briefly().run()
 
 
 class _Rounds:
@@ -76,11 +93,15 @@ class _Rounds:
         self._thorough = size <= 1
         self._patience = max(tuning.PATIENCE / max(size, 1) ** 2, tuning.LEAST_PATIENCE)
         if known and (is_crowd(self._merits[0], goal.slots) or size > tuning.LARGE_SIZE):
-            self._patience = tuning.BRIEF_PATIENCE
+            self._patience = tuning.SHARED_PATIENCE if goal.slots == 1 else tuning.BRIEF_PATIENCE
         if self._between_close_neighbours(known):
-            self._thorough, self._patience = False, tuning.BRIEF_PATIENCE
+            self.briefly()
             if self._gap > tuning.STEEP_GAP * bound.value:
                 self._stiffness *= tuning.STEEP_STIFFENING
+
+    def briefly(self) -> Self:
+        self._thorough, self._patience = False, tuning.BRIEF_PATIENCE
+        return self
 
     def _between_close_neighbours(self, known: Sequence[Design]) -> bool:
         best, floor_w = self._incumbent.design, self._goal.objective.floor_w

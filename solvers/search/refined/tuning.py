@@ -14,6 +14,8 @@ PATIENCE, LEAST_PATIENCE, BRIEF_PATIENCE = 12, 4, 2
 """Rounds in a row without a gain that end a search: when small, when largest, and between close neighbours."""
 LARGE_SIZE = 4
 """With so many times `SMALL_PAIRS`, or in a crowd, gains come by chance. A front's floors then share the effort."""
+SHARED_PATIENCE = 4
+"""For each such floor. With time slots, whose rounds cost more, the patience is brief."""
 GAIN_OF_GAP = 1 / 50
 """A round that closes less of the gap to the bound has stalled."""
 NARROW_GAP_PER_STALL = 3
@@ -24,6 +26,8 @@ NEIGHBOUR_FLOOR_RATIO = 0.97
 """A design for a floor at least this near has covered the same ground, so the search between two such is brief."""
 STEEP_GAP = 0.01
 """Between close neighbours, a gap of this share of the bound shows a steep front."""
+WIDE_GAP, WHOLE_ANTENNAS = 0.003, 16
+"""A gap of this share of the bound earns a closer bound, up to so many antennas. Of more, a part of one is no gain."""
 
 # The penalty on a shortfall
 
@@ -83,5 +87,7 @@ MOST_TERMS_KEPT = 4_000_000
 """Of 8 bytes each. On a larger grid of positions and users, each table is computed anew."""
 CROWD = 2
 """Users for each antenna and slot. Above this some are near a null, so each antenna needs candidates of its own."""
+SLOTS_TO_RECOMBINE = 5
+"""From so many, no restart is good in all, so restarts swap slots. With fewer, swapping only makes them all alike."""
 USUAL_COSINE = 0.7
 """In a crowd, a good candidate is about this well in phase with the other antennas at a user."""

@@ -11,6 +11,7 @@ TABLES = {
     "methods": quality.methods,
     "stages": quality.stages,
     "drawn": quality.drawn,
+    "wide_gaps": quality.wide_gaps,
     "hardware": quality.hardware,
     "questions": questions.reference,
     "questions_drawn": questions.drawn,

@@ -3,6 +3,7 @@
 import math
 import time
 from functools import partial
+from pathlib import Path
 from typing import Any
 from unittest import mock
 
@@ -11,7 +12,19 @@ import numpy as np
 
 from benchmarks.evolution import evolved_rate
 from benchmarks.problems import Rows, drawn_points, energy_bound_w, known_points
-from passdsl import LogisticHarvester, Paper, ParetoFront, Point, ProportionalCoupling, Refined, Scenario
+from passdsl import (
+    FDMA,
+    TDMA,
+    LogisticHarvester,
+    Paper,
+    ParetoFront,
+    Point,
+    ProportionalCoupling,
+    Refined,
+    Scenario,
+    Waveguide,
+    load,
+)
 from passdsl.dsl.cases import targets
 from passdsl.solvers import solve
 from passdsl.solvers.search import one_guide
@@ -113,3 +126,26 @@ def hardware() -> Rows:
             scenarios.append(attrs.evolve(real, study=ParetoFront(floors=[W(floor_w)])))
         points, seconds = _run(scenarios)
         yield _row(name, _rates(points), seconds, bound=_bounds(points))
+
+
+def wide_gaps() -> Rows:
+    """The five widest gaps of a front. What a much longer search gains at those floors was the search's shortfall."""
+    shipped = load(Path(__file__).parent.parent / "scenarios" / "two_iu_two_eu.py")
+    for name, guide, access in (
+        ("As shipped, FDMA", Waveguide(), FDMA()),
+        ("40 antennas, FDMA", Waveguide(antennas=40), FDMA()),
+        ("40 antennas, TDMA", Waveguide(antennas=40), TDMA()),
+        ("0.08 dB/m, TDMA", Waveguide(loss_db_per_m=0.08), TDMA()),
+    ):
+        scenario = attrs.evolve(shipped, waveguide=guide, access=[access])
+        front = solve(scenario).points
+        widest = [front[index] for index in np.argsort(np.subtract(_rates(front), _bounds(front)))[:5]]
+        alone = [attrs.evolve(scenario, study=ParetoFront(floors=[W(p.energy_floor_w or 0)])) for p in widest]
+        longer = [_rates(_run(alone, method=Refined(restarts=64), seed=seed)[0]) for seed in range(3)]
+        rates, best = np.array(_rates(widest)), np.max([_rates(widest), *longer], 0)
+        parts = {
+            "gap": _bounds(widest) - rates,
+            "shortfall, at least": best - rates,
+            "slack, at most": _bounds(widest) - best,
+        }
+        yield {"": name} | {f"{title}: median / worst": _spread(part.tolist()) for title, part in parts.items()}

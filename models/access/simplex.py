@@ -39,7 +39,7 @@ def maximise(gains: Floats, rows: Floats, limits: Floats) -> Vertex:
             return vertex
     if table.size > _LARGEST_EXACT:
         return vertex
-    return _solved(np.frompyfunc(Fraction, 1, 1)(table), _blands_step, 0)
+    return _solved(np.asarray(np.frompyfunc(Fraction, 1, 1)(table)), _blands_step, 0)
 
 
 def _is_right(vertex: Vertex, gains: Floats, rows: Floats, limits: Floats) -> bool:

@@ -1,5 +1,6 @@
 """The checker for schemes whose users share one placement. docs/bounds.md has the proof."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, Self, cast
@@ -45,6 +46,7 @@ class PlacementRegion:
     ranges: AntennaRanges
 
     @classmethod
+    @functools.lru_cache(maxsize=1)  # the proposer and then the checker ask for the same
     def whole(cls, objective: Objective, scheme: Scheme) -> tuple[Self, float]:
         """All designs, and their value with every user at its peak."""
         system, scheme = objective.system, cast(SharedPlacementScheme, scheme)

@@ -12,6 +12,7 @@ from passdsl.dsl.cases import Case, without_drop
 from passdsl.report.labels import Scale, case_label, joined
 from passdsl.report.measure import Figure, Measure, swept_key
 from passdsl.report.series import Series, grouped
+from passdsl.report.student import t_95
 from passdsl.results.result import Point, Status
 
 
@@ -27,10 +28,8 @@ class Mean:
         known = [value for value in values if value is not None]
         if len(known) < 2:
             return cls(len(known), known[0] if known else None, None)
-        from scipy.special import stdtrit
-
         error = statistics.stdev(known) / math.sqrt(len(known))
-        return cls(len(known), statistics.fmean(known), float(stdtrit(len(known) - 1, 0.975)) * error)
+        return cls(len(known), statistics.fmean(known), t_95(len(known) - 1) * error)
 
     def text(self, scale: Scale) -> str:
         return scale(self.value) + (f" ± {scale(self.margin)}" if self.margin is not None else "")

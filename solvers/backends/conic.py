@@ -108,14 +108,21 @@ class Programme:
         self._entries.append((self._rows + rows, variables, signs))
         self._add([clarabel.PSDTriangleConeT(side)], side * (side + 1) // 2, (), 0.0)
 
-    def minimise(self, variables: Indices, costs: ArrayLike, tolerance: float = 1e-8, step: float = 0.99) -> Answer:
-        """`step` is the share of the way to a cone's boundary that one iteration may go."""
+    def minimise(
+        self, variables: Indices, costs: ArrayLike, tolerance: float = 1e-8, step: float = 0.99, hasty: bool = False
+    ) -> Answer:
+        """`step` is the share of the way to a cone's boundary that one iteration may go.
+
+        `hasty` leaves out Clarabel's scaling and refinement, which take a third of its time on a small programme.
+        """
         rows, columns, entries = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = _Columns(rows, columns, -entries, (self._rows, self._variables))
         cost = np.zeros(self._variables)
         cost[variables] = costs
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads, settings.max_step_fraction = False, 1, step
+        if hasty:
+            settings.iterative_refinement_enable = settings.equilibrate_enable = settings.presolve_enable = False
         settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
         no_squares = _Columns(rows[:0], columns[:0], entries[:0], (self._variables, self._variables))
         solver = clarabel.DefaultSolver(

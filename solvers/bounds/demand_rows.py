@@ -113,8 +113,8 @@ class DemandRows:
 
     def solve(self) -> Answer:
         costs = np.append(self.margin, self._missed), [-1, _MISS_PRICE]
-        answer = self.programme.minimise(*costs, _TOLERANCE)
-        if answer.status == "InsufficientProgress":
+        answer = self.programme.minimise(*costs, _TOLERANCE, hasty=True)
+        if answer.status != "Solved":
             answer = self.programme.minimise(*costs, _TOLERANCE, _SHORT_STEP)
         return evolve(answer, duals=np.maximum(answer.duals, 0))
 

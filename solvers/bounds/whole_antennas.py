@@ -11,6 +11,7 @@ from passdsl.solvers.bounds.relaxation import Relaxation
 
 MORE_CUTS = 30
 """Each costs a few milliseconds, and about 150 bytes of the certificate if it is needed."""
+_NARROW = 1.5e-3  # of the value: the phases alone often cost a design this much
 _SLIGHT = 1e-4  # of the value. An overclaim is priced where the front may be flat, so even a small one can hide a cliff
 
 
@@ -32,6 +33,8 @@ def keeping_antennas_whole(
         cut = relax(region, ceiling)
         if cut.start is None:
             return cut
+        if cut.value < found * (1 + _NARROW):
+            return evolve(cut, split=None)
         split = cut.split if cut.overclaim > _SLIGHT * cut.value else _antenna_split(relaxation, cut.start)
         return evolve(cut, split=split, overclaim=cut.value - max(found, 0)) if split else cut
 

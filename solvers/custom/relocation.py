@@ -26,8 +26,8 @@ from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.search.registry import search_for
 
 _TINY = 1e-100
-_STARTS = 4
-_SCATTER_M = 0.5  # of the places from which all but the first start are drawn
+# For each start: how far the antennas are scattered before they go to allowed places. The best may lie far away.
+_SCATTERS_M = 0, 0.5, 0.5, 2, 2, 2, 5, 5
 # What the logarithm of a harvested power's shortfall costs, against that of the rates, in each sweep.
 _PENALTIES = 0.1, 0.5, 2.0
 _CANDIDATES = 3000  # for one move of one antenna
@@ -53,8 +53,8 @@ class Relocation:
         system, scheme, x = self._system, self._compiled.scheme, self._start.settings
         solved_as = scheme_of(system, scheme.solved_as(system.iu_count))
         goal = search_for(system, Refined(), self._ipopt).goal(self._objective, solved_as)
-        for count in range(_STARTS):
-            wished = x + self._rng.normal(0, _SCATTER_M * (count > 0), x.shape)
+        for scatter_m in _SCATTERS_M:
+            wished = x + self._rng.normal(0, scatter_m, x.shape)
             design = scheme.adopted(system, goal.settle(self._nearest_allowed(wished)))
             for penalty in _PENALTIES:
                 design = scheme.adopted(system, goal.settle(self._sweep(design, penalty)))

@@ -85,15 +85,18 @@ class Grid:
             self._count = int((rail.high_m[-1] - rail.low_m[0]) / (self._block * self.step_m)) + 1
         kept = self._count if self._count * self._block * users <= tuning.MOST_TERMS_KEPT else 0
         self._parts, self._ready = np.empty((2, users, kept, self._block), np.float32), np.zeros(kept, bool)
+        self._x = np.empty((kept, self._block))
 
     def table(self, listeners: Listeners, near: Floats, rng: np.random.Generator) -> Table:
         """All sites; or else some blocks around the positions `near`."""
         blocks = np.arange(self._count) if self._rail.discrete else self._blocks_around(listeners, near, rng)
-        x = self._positions(blocks)
         if not len(self._ready):
+            x = self._positions(blocks)
             return Table(x.ravel(), listeners.parts(x).reshape(-1, x.size), self._block)
-        if (new := ~self._ready[blocks]).any():
-            self._parts[:, :, blocks[new]], self._ready[blocks] = self._everyone.parts(x[new]), True
+        if len(new := blocks[~self._ready[blocks]]):
+            self._x[new] = x = self._positions(new)
+            self._parts[:, :, new], self._ready[new] = self._everyone.parts(x), True
+        x = self._x[blocks]
         planes = np.append(listeners.users, listeners.users + self._parts.shape[1])
         parts = self._parts.reshape(-1, self._block).take(planes[:, None] * self._count + blocks, 0)
         return Table(x.ravel(), parts.reshape(-1, x.size), self._block)

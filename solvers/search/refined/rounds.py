@@ -67,7 +67,9 @@ class RefinedSearch:
         if is_wide(bound) and (closer := goal.bound(incumbent.value)).value < bound.value:
             incumbent.certificate = closer.certificate
             if closer.value > -math.inf and closer.starts and is_wide(closer):
-                _Rounds(self, goal, incumbent, closer, [incumbent.design] if incumbent.design else [], rng).briefly().run()
+                _Rounds(
+                    self, goal, incumbent, closer, [incumbent.design] if incumbent.design else [], rng
+                ).briefly().run()
 
 
 class _Rounds:

@@ -14,7 +14,7 @@ PATIENCE, LEAST_PATIENCE, BRIEF_PATIENCE = 12, 4, 2
 """Rounds in a row without a gain that end a search: when small, when largest, and between close neighbours."""
 LARGE_SIZE = 4
 """With so many times `SMALL_PAIRS`, or in a crowd, gains come by chance. A front's floors then share the effort."""
-SHARED_PATIENCE = 4
+SHARED_PATIENCE = 6
 """For each such floor. With time slots, whose rounds cost more, the patience is brief."""
 GAIN_OF_GAP = 1 / 50
 """A round that closes less of the gap to the bound has stalled."""

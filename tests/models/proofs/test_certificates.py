@@ -21,6 +21,7 @@ NONSENSE = (-1, float("nan"), float("inf"), None, "1", True, [], {}, [[1]], 10**
 SPLITS = (
     *(["strongest"], ["rate", 0, 0.7], ["rate", 1, 1e-3], ["surplus", 0.01], ["surplus", 30]),
     *(["amplitude", 0, 0.6], ["amplitude", 1, 1, 0.8], ["amplitude", 0, 0, 0.3]),
+    *(["antenna", 0, 0, 1.3], ["antenna", 1, 0, 2.9], ["antenna", 0, 0, 1e9]),
 )
 
 

@@ -58,13 +58,13 @@ def test_a_floor_out_of_reach_is_listed_with_its_limiting_user():
     users = [InfoUser(0, 2), EnergyUser(1, 1), EnergyUser(2, 9, name="Far")]
     beyond, met = solved(at_floors(Scenario(users=users), 1e-6, 1e-8)).points
     assert (beyond.status, beyond.limiting_energy_user, met.status) == ("infeasible", 1, "solved")
-    assert "Far can harvest at most 161.3 nW" in beyond.message  # ζ P η N / (9² + 3²)
+    assert "Far can harvest at most 161.4 nW" in beyond.message  # ζ P η N / (9² + 3²), rounded up
 
 
 def test_a_floor_between_the_best_design_and_the_bound_is_not_called_infeasible():
-    scenario = shipped(waveguide=Waveguide(antennas=3), access=[FDMA()], study=ParetoFront(2))
+    scenario = dropped(0, energy=8, access=[FDMA()], study=ParetoFront(2))
     (limit,) = solved(scenario).limits
-    assert limit.max_energy_w < 0.99 * limit.energy_bound_w  # three antennas cannot split evenly
+    assert limit.max_energy_w < 0.99 * limit.energy_bound_w  # four antennas cannot be in phase for eight users
     assert solved(at_floors(scenario, 0.999 * limit.energy_bound_w)).points[0].status == "not_found"
 
 

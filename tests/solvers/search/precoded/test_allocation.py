@@ -121,4 +121,4 @@ def test_a_shortfall_is_stated_under_the_best_time_shares():
     rate = settled(scenario, rows := rows_for(scenario), "tdma")[0]
     (point,) = solved(asking(scenario, min_rate=1.1 * rate, study=Evaluate(rows))).points
     assert point.status == Status.INFEASIBLE
-    assert f"at most {rate:.4g} bit/s/Hz" in point.message
+    assert f"at most 91% of it: {rate:.4g} bit/s/Hz" in point.message

@@ -31,6 +31,7 @@ _GAIN = 0.05  # of the gap to the bound: a round that closes less has not gained
 _FRESH = 0.25, 1.0  # the share of the trials that start at random, in even and in odd rounds
 _ELITE = 4  # placements that are remembered besides the best
 _FEWEST_TRIALS = 3
+_UNAIDED = 2  # times the restarts, at a floor that no neighbour's design meets. Rounds then take a quarter longer
 _WORK = 1e6  # of a step, as trials × beams × users³; larger problems get fewer trials
 _FAINT = 1e-3  # of the power: an energy beam under this is still fading, and the polish leaves it out
 
@@ -52,6 +53,8 @@ class Placing:
         self._guides = cast(SeveralGuides, self._system.transmitter)
         self._tolerance = self._objective.tolerance(method.threshold, bound)
         self._elite: list[Floats] = []
+        unaided = incumbent.design is None and self._objective.required.asks_energy
+        self._most_trials = method.restarts * (_UNAIDED if unaided else 1)
 
     @property
     def _gap(self) -> float:
@@ -109,7 +112,7 @@ class Placing:
         if not links.count:  # nothing is asked, so any settings will do
             return self._incumbent.try_settings(gathered(self._guides, links, 1, rng)[0])
         slots, _, users, _ = links.signal.shape
-        trials = min(max(int(_WORK / (slots * beams * users**3)), _FEWEST_TRIALS), self._method.restarts)
+        trials = min(max(int(_WORK / (slots * beams * users**3)), _FEWEST_TRIALS), self._most_trials)
         settings = gathered(self._guides, links, trials, rng)
         if elite and (kept := round(trials * (1 - fresh))):
             settings[:kept] = np.array(elite)[np.arange(kept) % len(elite)]

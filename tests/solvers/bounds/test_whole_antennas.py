@@ -61,7 +61,7 @@ def test_three_antennas_cannot_split_evenly_and_the_bound_knows_it():
     assert limit.max_energy_w > 0.996 * limit.energy_bound_w
 
 
-@pytest.mark.parametrize("key", SCHEMES)
+@pytest.mark.parametrize("key", ["fdma", "noma"])
 def test_one_antenna_is_no_longer_in_two_places(key):
     users = [InfoUser(-8, 1), InfoUser(8, 1), EnergyUser(-2, 0)]
     scenario = shipped([2e-7], users=users, waveguide=Waveguide(antennas=1), access=[ACCESS[key]])

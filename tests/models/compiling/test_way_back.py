@@ -18,6 +18,11 @@ def test_the_users_own_solver_gives_a_point_that_verifies_and_keeps_the_models_s
     model, start = compiled(name, scheme)
     wanted = start.rates_bps_hz[1] + 0.25
     model.more = pyo.Constraint(expr=model.rate_bps_hz["IU2"] == wanted)
+    if start.guide_positions_m:  # as the manual advises
+        x = model.position_m
+        model.near = pyo.Constraint(
+            x.index_set(), rule=lambda _, *i: (pyo.value(x[i]) - 2e-3, x[i], pyo.value(x[i]) + 2e-3)
+        )
     point = point_from(by_own_solver(model))
     assert point.rates_bps_hz[1] == pytest.approx(wanted, rel=1e-6)
     assert point.rates_bps_hz == pytest.approx(values(model.rate_bps_hz), rel=1e-6)

@@ -1,20 +1,23 @@
 """Whatever a certificate for one guide holds, it gives a true bound or is refused."""
 
 import copy
+import itertools
 
 import attrs
 import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
 
-from passdsl import AnalogArray, EnergyUser
+from passdsl import AnalogArray, EnergyUser, Waveguide, WeightedSum
 from passdsl.models.access.registry import SCHEMES
 from passdsl.models.design import Malformed
+from passdsl.models.objectives.weighted_amplitudes import WeightedAmplitudes
 from passdsl.models.proofs.checker import proved_bound
 from passdsl.models.proofs.placement_cuts import PlacementRegion
+from passdsl.models.system import System
 from tests import exhaustive
 from tests.questions import STUDIES, objective_for, random_question
-from tests.support import goal_of
+from tests.support import dropped, goal_of, solved
 
 EXTREMES = (0, 1e-300, 1e-99, 1e-12, 0.5, 1, 2, 1e12, 1e100)
 NONSENSE = (-1, float("nan"), float("inf"), None, "1", True, [], {}, [[1]], 10**400)
@@ -80,6 +83,18 @@ def check_mangled_certificates(seed, study, key, system_key="pass", trials=25):
 @pytest.mark.parametrize(("seed", "study"), list(enumerate(STUDIES)))
 def test_no_mangled_certificate_gives_a_bound_under_a_design(seed, study, key):
     assert check_mangled_certificates(seed, study, key, "analog_array" if seed == 2 else "pass") >= 5
+
+
+def test_any_tangent_points_bound_a_weighted_sum_of_amplitudes():
+    scenario = dropped(
+        3, 1, 1, waveguide=Waveguide(antennas=2), study=WeightedSum([0.2, 0.7]), baselines=[AnalogArray()]
+    )
+    points = solved(scenario).points
+    assert {point.system for point in points} == {"pass", "analog_array"}
+    for point, levels in itertools.product(points, itertools.product((0, 0.1, 0.5, 0.9, 1), repeat=2)):
+        objective = WeightedAmplitudes(System.of(scenario, point.system), rho=point.rho)
+        certificate = {"kind": "amplitudes", "levels": list(levels)}
+        assert proved_bound(objective, SCHEMES["fdma"], certificate) >= point.weighted_sum_per_m
 
 
 def weighted_sum_rate(seed, snr_db):

@@ -106,9 +106,11 @@ class _Rounds:
         return self
 
     def _between_close_neighbours(self, known: Sequence[Design]) -> bool:
-        best, floor_w = self._incumbent.design, self._goal.objective.floor_w
+        best, objective = self._incumbent.design, self._goal.objective
+        # Time slots meet a floor exactly, so a design from above may be a rounding error under it, and still count.
+        from_below = [d for d in known if d.floor_met_w < objective.floor_w and objective.value(d) == -math.inf]
         return best is not None and any(
-            tuning.NEIGHBOUR_FLOOR_RATIO * best.floor_met_w < design.floor_met_w < floor_w for design in known
+            design.floor_met_w > tuning.NEIGHBOUR_FLOOR_RATIO * best.floor_met_w for design in from_below
         )
 
     @property

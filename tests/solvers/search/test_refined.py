@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from benchmarks.problems import data, known_points
-from passdsl import FDMA, NOMA, EnergyUser, InfoUser, ParetoFront, Scenario, Waveguide, WeightedSum
+from passdsl import FDMA, NOMA, TDMA, EnergyUser, InfoUser, ParetoFront, Scenario, Waveguide, WeightedSum
 from tests import oracle
 from tests.support import at_floors, dropped, peer_scenario, shipped, solved
 
@@ -98,3 +98,10 @@ def test_near_the_largest_floor_the_rate_is_still_sought():
     scenario = shipped(waveguide=Waveguide(antennas=40), access=[FDMA()], study=ParetoFront(points=2))
     top = solved(scenario).points[-1]
     assert top.rate_bound_bps_hz - top.min_rate_bps_hz < 1
+
+
+def test_the_last_floor_under_tdma_gets_a_thorough_search():
+    """The design for the largest floor is no close neighbour. Taken for one, it left half the rate unfound."""
+    scenario = shipped(waveguide=Waveguide(antennas=16), access=[TDMA()], study=ParetoFront(points=2), seed=2)
+    last = solved(scenario).points[-1]
+    assert last.min_rate_bps_hz > 0.95 * last.rate_bound_bps_hz

@@ -161,4 +161,6 @@ def release() -> Rows:
             then, now = map(_median, zip(*runs, strict=True))
             for version, run in (("0.1", then), ("now", now)):
                 ratio = {"times faster": f"{then.seconds / run.seconds:.2f}", "result kB": f"{run.result_bytes >> 10}"}
-                yield {"": name, "version": version, **run.cells, **ratio, **run.quality}
+                top_w = max(point.energy_floor_w or 0 for point in run.result.points if point.scheme == "fdma")
+                last = {"FDMA's last floor, nW": f"{top_w * 1e9:.1f}"}
+                yield {"": name, "version": version, **run.cells, **ratio, **last, **run.quality}

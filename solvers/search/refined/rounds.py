@@ -12,6 +12,7 @@ from passdsl.models.access.base import OneChainScheme, Scheme
 from passdsl.models.arrays import Floats
 from passdsl.models.design import Design
 from passdsl.models.objectives.base import Objective
+from passdsl.models.requirements import MET
 from passdsl.solvers.backends.ipopt import Ipopt
 from passdsl.solvers.bounds.bound import Bound
 from passdsl.solvers.bounds.relaxation import Relaxation
@@ -106,11 +107,10 @@ class _Rounds:
         return self
 
     def _between_close_neighbours(self, known: Sequence[Design]) -> bool:
-        best, objective = self._incumbent.design, self._goal.objective
-        # Time slots meet a floor exactly, so a design from above may be a rounding error under it, and still count.
-        from_below = [d for d in known if d.floor_met_w < objective.floor_w and objective.value(d) == -math.inf]
+        # Time slots meet a floor exactly, so a design from above may be a rounding error under it.
+        best, least_met_w = self._incumbent.design, MET * self._goal.objective.floor_w
         return best is not None and any(
-            design.floor_met_w > tuning.NEIGHBOUR_FLOOR_RATIO * best.floor_met_w for design in from_below
+            tuning.NEIGHBOUR_FLOOR_RATIO * best.floor_met_w < design.floor_met_w < least_met_w for design in known
         )
 
     @property

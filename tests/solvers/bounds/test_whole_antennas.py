@@ -61,13 +61,15 @@ def test_three_antennas_cannot_split_evenly_and_the_bound_knows_it():
     assert limit.max_energy_w > 0.996 * limit.energy_bound_w
 
 
-@pytest.mark.parametrize("key", ["fdma", "noma"])
+@pytest.mark.parametrize("key", SCHEMES)
 def test_one_antenna_is_no_longer_in_two_places(key):
     users = [InfoUser(-8, 1), InfoUser(8, 1), EnergyUser(-2, 0)]
     scenario = shipped([2e-7], users=users, waveguide=Waveguide(antennas=1), access=[ACCESS[key]])
     (point,) = solved(scenario).points
     divided = goal_of(MaxMinRate(System.of(scenario), 2e-7), key).bound().value
-    assert point.rate_bound_bps_hz - point.min_rate_bps_hz < 0.03 < divided - point.min_rate_bps_hz
+    assert point.rate_bound_bps_hz - point.min_rate_bps_hz < 0.03
+    if key != "tdma":  # its antenna moves between the slots, so dividing it gains little
+        assert divided - point.min_rate_bps_hz > 0.03
 
 
 @pytest.mark.parametrize(
